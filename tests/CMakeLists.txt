@@ -1,0 +1,42 @@
+find_package(doctest REQUIRED)
+
+add_library(canonica_test_main OBJECT support/main.cpp)
+target_link_libraries(canonica_test_main PUBLIC doctest::doctest canonica::canonica)
+target_include_directories(canonica_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(canonica_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
+                           CANONICA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# canonica_add_test(<name> <source>...): the doctest program test_<name>.
+function(canonica_add_test name)
+  add_executable(test_${name} ${ARGN})
+  target_link_libraries(test_${name} PRIVATE canonica_test_main)
+  add_test(NAME ${name} COMMAND test_${name})
+endfunction()
+
+# canonica_add_rejections(<source> [<compiler flag>...]): one test for each line of the form
+#   #ifdef REJECT_<NAME>  // <text>
+# With that macro defined the source must fail with exactly one error, and mention <text>.
+function(canonica_add_rejections source)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
+  file(STRINGS ${source} cases REGEX "^#ifdef REJECT_")
+  foreach(case IN LISTS cases)
+    string(REGEX MATCH "^#ifdef (REJECT_[A-Z0-9_]+) +// (.+)$" matched "${case}")
+    if(NOT matched)
+      message(FATAL_ERROR "${source}: '${case}' lacks the expected text, as a // comment")
+    endif()
+    string(TOLOWER ${CMAKE_MATCH_1} name)
+    add_test(NAME ${name}
+             COMMAND ${CMAKE_COMMAND} "-DEXPECTED=${CMAKE_MATCH_2}"
+                     -P ${PROJECT_SOURCE_DIR}/tests/support/expect_rejection.cmake --
+                     ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -D${CMAKE_MATCH_1}
+                     -I${PROJECT_SOURCE_DIR}/include -idirafter ${Boost_INCLUDE_DIRS} ${ARGN}
+                     ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+    set_tests_properties(${name} PROPERTIES LABELS rejection)
+  endforeach()
+endfunction()
+
+file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(suite IN LISTS suites)
+  get_filename_component(folder ${suite} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()
