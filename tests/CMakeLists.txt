@@ -1,7 +1,7 @@
 find_package(doctest REQUIRED)
 
 add_library(canonica_test_main OBJECT support/main.cpp)
-target_link_libraries(canonica_test_main PUBLIC doctest::doctest canonica::canonica)
+target_link_libraries(canonica_test_main PUBLIC doctest::doctest canonica_problems)
 target_include_directories(canonica_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(canonica_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
                            CANONICA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
@@ -35,8 +35,4 @@ function(canonica_add_rejections source)
   endforeach()
 endfunction()
 
-file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
-foreach(suite IN LISTS suites)
-  get_filename_component(folder ${suite} DIRECTORY)
-  add_subdirectory(${folder})
-endforeach()
+canonica_add_folders()

@@ -1,0 +1,5 @@
+// Canonica: symplectic Runge-Kutta methods, built and proved at compile time.
+#pragma once
+
+#include <canonica/methods.hpp>
+#include <canonica/stepping.hpp>

@@ -1,0 +1,63 @@
+// What the stepper needs from the compiler: strict arithmetic, inlining and unrolling.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \
+    (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
+#error \
+    "canonica: -ffast-math, -Ofast, -fassociative-math and -ffinite-math-only delete compensated sums and NaN checks. Compile this file without them, or add -fno-fast-math; -fno-math-errno is safe."
+#endif
+
+// A step is flattened into one function that exists once, so that the compiler fuses the same
+// multiplications and additions whoever calls it. Bit-for-bit reproducibility rests on that.
+#if defined(__clang__)
+#define CANONICA_ONE_COPY __attribute__((noinline, flatten))
+// Clang announces reassociation with no macro, so it is switched off where it would do harm.
+#define CANONICA_KEEP_ORDER _Pragma("clang fp reassociate(off)")
+#define CANONICA_ALLOW_FUSING _Pragma("clang fp reassociate(off) contract(fast)")
+#else
+#define CANONICA_ONE_COPY __attribute__((noipa, flatten))
+#define CANONICA_KEEP_ORDER
+#define CANONICA_ALLOW_FUSING
+#endif
+
+#if defined(__OPTIMIZE__)
+#define CANONICA_INLINE __attribute__((always_inline))
+#else
+#define CANONICA_INLINE
+#endif
+#define CANONICA_RARE __attribute__((noinline))
+
+namespace canonica::detail {
+
+template <std::size_t I>
+using index_constant = std::integral_constant<std::size_t, I>;
+
+template <std::invocable<index_constant<0>> Body, std::size_t... I>
+CANONICA_INLINE constexpr void unroll(Body&& body, std::index_sequence<I...> /*indices*/) {
+  (body(index_constant<I>{}), ...);
+}
+
+/// body(0), ..., body(N - 1), each index a constant expression.
+template <std::size_t N, std::invocable<index_constant<0>> Body>
+CANONICA_INLINE constexpr void unroll(Body&& body) {
+  unroll(body, std::make_index_sequence<N>{});
+}
+
+/// body(0), ..., body(N - 1), as straight-line code or as a loop. The body is instantiated once.
+template <std::size_t N, bool Unrolled = true, std::invocable<std::size_t> Body>
+CANONICA_INLINE constexpr void repeat(Body&& body) {
+  if constexpr (Unrolled) {
+#pragma GCC unroll 64
+    for (std::size_t i = 0; i < N; ++i) body(i);
+  } else {
+#pragma GCC unroll 1
+    for (std::size_t i = 0; i < N; ++i) body(i);
+  }
+}
+
+}  // namespace canonica::detail

@@ -1,0 +1,84 @@
+// Fixed-point iteration on the stage equations, down to rounding level.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+
+#include <canonica/step/settle.hpp>
+#include <canonica/step/stage_equations.hpp>
+
+namespace canonica {
+namespace detail {
+
+/// What the increments hold when a step begins.
+enum class history : std::uint8_t {
+  none,
+  last_step,  ///< those of the step before, which was as long as this one
+  guess,      ///< a guess for this step
+};
+
+enum class progress : std::uint8_t { converged, in_doubt, lost };
+
+/// Calls sweep(first), which returns the squared relative change of the stages, until they reach a
+/// fixed point or stall at rounding level. A tolerance would leave an error of one sign in every
+/// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008).
+template <real R, std::invocable<bool> Sweep>
+CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep) {
+  const R rounding_level = 256 * epsilon<R>() * epsilon<R>();
+  R best = 0;
+  int stalls = 0;
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    const R change = sweep(iteration == 0);
+    if (iteration == 0) continue;
+    if (change == 0) return progress::converged;
+    if (change < best || iteration == 1) {
+      best = change;
+      stalls = 0;
+    } else if (++stalls >= patience) {
+      if (change <= rounding_level) return progress::converged;
+      if (stalls > 3) return change * change < epsilon<R>() ? progress::in_doubt : progress::lost;
+    }
+  }
+  return progress::lost;
+}
+
+template <equations E>
+void clear_increments(E& equations) {
+  equations.each_variable([](auto& part, const auto& /*coefficients*/) {
+    if constexpr (std::remove_reference_t<decltype(part)>::has_increments) part.clear_increments();
+  });
+}
+
+template <equations E>
+struct fixed_point_iteration {
+  explicit fixed_point_iteration(const E& /*equations*/) {}
+
+  CANONICA_INLINE verdict solve(E& equations, history start) {
+    progress reached = progress::lost;
+    if (start != history::none) {
+      // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
+      constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
+      reached = iterate_quickly<typename E::R>(patience, [&](bool first) CANONICA_INLINE {
+        return equations.sweep(first, first && start == history::last_step);
+      });
+      if (reached == progress::converged) [[likely]] return nullptr;
+    }
+    return solve_carefully(equations, reached == progress::lost);
+  }
+
+  CANONICA_RARE static verdict solve_carefully(E& equations, bool afresh) {
+    if (afresh) clear_increments(equations);
+    return settle(equations, [&] { equations.evaluate_all(); });
+  }
+};
+
+}  // namespace detail
+
+/// The default solver of the stage equations. It needs no Jacobian, and suits non-stiff problems.
+struct fixed_point {
+  static constexpr bool simultaneous = false;
+  template <detail::equations E>
+  using iteration = detail::fixed_point_iteration<E>;
+};
+
+}  // namespace canonica

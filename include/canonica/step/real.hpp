@@ -1,0 +1,95 @@
+// The real types that time and the stage equations are computed in.
+#pragma once
+
+#include <concepts>
+#include <limits>
+#include <type_traits>
+
+#include <canonica/step/compiler.hpp>
+
+namespace canonica::detail {
+
+#ifdef __SIZEOF_FLOAT128__
+using widest_builtin = __float128;
+#else
+using widest_builtin = long double;
+#endif
+
+template <class R>
+concept builtin_real = std::floating_point<R> || std::same_as<R, widest_builtin>;
+
+/// A class such as a Boost.Multiprecision float, with a precision fixed at compile time.
+template <class R>
+concept class_real = std::is_class_v<R> && std::numeric_limits<R>::is_specialized &&
+                     !std::numeric_limits<R>::is_exact && std::numeric_limits<R>::digits > 0 &&
+                     std::numeric_limits<R>::digits < std::numeric_limits<int>::max();
+
+template <class R>
+concept real = builtin_real<R> || class_real<R>;
+
+/// The real types that fill vector registers.
+template <class R>
+concept simd_real = std::same_as<R, float> || std::same_as<R, double>;
+
+/// The type in which coefficients for R are derived before they are rounded to R.
+template <real R>
+using wide_real = std::conditional_t<simd_real<R>, long double,
+                                     std::conditional_t<builtin_real<R>, widest_builtin, R>>;
+
+// Without GNU extensions std::numeric_limits does not know __float128.
+template <real R>
+constexpr R epsilon() {
+  if constexpr (std::numeric_limits<R>::is_specialized) {
+    return std::numeric_limits<R>::epsilon();
+  } else {
+    return R(0x1p-112);
+  }
+}
+
+/// A magnitude whose rounding error is still a normal number, and whose inverse is finite.
+template <real R>
+constexpr R tiny() {
+  using limits = std::numeric_limits<std::conditional_t<std::numeric_limits<R>::is_specialized, R, long double>>;
+  return R(limits::min()) / epsilon<R>();
+}
+
+template <real R>
+CANONICA_INLINE constexpr R magnitude(const R& x) {
+  if constexpr (std::same_as<R, double>) {
+    return __builtin_fabs(x);
+  } else if constexpr (std::same_as<R, float>) {
+    return __builtin_fabsf(x);
+  } else {
+    return x < 0 ? R(-x) : x;
+  }
+}
+
+template <real R>
+CANONICA_INLINE constexpr R larger(const R& x, const R& y) {
+  return x < y ? y : x;
+}
+
+template <real R>
+CANONICA_INLINE constexpr bool is_finite(const R& x) {
+  if constexpr (builtin_real<R>) {
+    return __builtin_isfinite(x);
+  } else {
+    return magnitude(x) <= std::numeric_limits<R>::max();
+  }
+}
+
+template <auto Make>
+inline constexpr auto constant = Make();
+
+/// The value of Make(): a constant if R is built in, and otherwise computed at first use.
+template <real R, auto Make>
+CANONICA_INLINE inline const auto& stored() {
+  if constexpr (builtin_real<R>) {
+    return constant<Make>;
+  } else {
+    static const auto value = Make();
+    return value;
+  }
+}
+
+}  // namespace canonica::detail

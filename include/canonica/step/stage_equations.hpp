@@ -1,0 +1,315 @@
+// The stage equations of one method on one system: the operations that every solver is made of.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+#include <canonica/step/outcome.hpp>
+#include <canonica/step/system.hpp>
+#include <canonica/step/variable.hpp>
+
+namespace canonica::detail {
+
+/// The second state of a system; a first-order system has none.
+template <class P>
+concept optional_state = state<P> || std::same_as<P, absent>;
+
+template <state Q, optional_state P, form Form>
+constexpr std::size_t iterated_unknowns() {
+  if constexpr (Form == form::single || Form == form::nystrom) {
+    return flat_extent<Q>;
+  } else {
+    return is_dynamic<Q> || is_dynamic<P> ? dynamic : flat_extent<Q> + flat_extent<P>;
+  }
+}
+
+template <optional_state P, layout Layout, bool HasStages>
+struct second_variable {
+  using type = absent;
+};
+template <state P, layout Layout, bool HasStages>
+struct second_variable<P, Layout, HasStages> {
+  using type = variable<P, Layout, HasStages>;
+};
+
+/// In a first-order system `q` is y. In a second-order system only q has stage values and only p
+/// has increments. `Simultaneous` puts all stages in one group.
+template <tableau M, system System, state Q, optional_state P, bool Simultaneous>
+class stage_equations {
+ public:
+  using method_type = M;
+  using system_type = System;
+  using R = real_of<Q>;
+  static constexpr form kind = System::kind;
+  static constexpr std::size_t s = M::stages;
+  static constexpr bool has_p = kind != form::single;
+  static constexpr const structure<s>& pattern = structure_of<M, kind>;
+  static constexpr layout shape = choose_layout<R>(
+      {.stages = s,
+       .unknowns = iterated_unknowns<Q, P, kind>(),
+       .simd_callable = System::simd && simd_state<Q> && (!has_p || simd_state<P>),
+       .is_explicit = pattern.is_explicit,
+       .simultaneous = Simultaneous});
+
+  System system;
+  variable<Q, shape, true, kind != form::nystrom> q;
+  typename second_variable<P, shape, kind != form::nystrom>::type p;
+  R t;
+  R t_carry = 0;
+  R h = 0;
+  counters work;
+
+  stage_equations(System problem, const R& t0, const Q& q0, const P& p0)
+      : system(std::move(problem)), q(q0), p(p0), t(t0) {}
+
+  static const coefficients<R, s>& method() { return coefficients_of<M, R>(); }
+
+  /// body(variable, its first-order coefficients) for q, and then for p.
+  CANONICA_INLINE void each_variable(const auto& body) {
+    body(q, method().q);
+    if constexpr (has_p) body(p, method().p);
+  }
+
+  void set_step(const R& step) {
+    h = step;
+    for (std::size_t j = 0; j < s; ++j) {
+      q_weights_.at[j] = h * method().q.weight[j];
+      p_weights_.at[j] = h * method().p.weight[j];
+    }
+  }
+
+  /// Evaluates an explicit method, stage by stage.
+  CANONICA_INLINE void evaluate_in_order() {
+    unroll<kind == form::separable ? 2 * s : s>([&](auto position) CANONICA_INLINE {
+      constexpr std::size_t task = pattern.order[position];
+      constexpr std::size_t i = task % s;
+      if constexpr (task < s) update_q<1, pattern.q_row[i]>(i, false);
+      if constexpr (task >= s || kind == form::coupled) update_p<1, pattern.p_row[i]>(i, false);
+      evaluate<(task >= s)>(i);
+    });
+    work.evaluations += s;
+  }
+
+  /// One fixed-point iteration: group by group, new stage values and then new increments. A first
+  /// sweep may `extrapolate` the step before. Returns the squared relative change of the stages.
+  CANONICA_INLINE R sweep(bool first, bool extrapolate) {
+    constexpr std::size_t passes = kind == form::separable ? 2 : 1;
+    if (first) at_rest_ = 0;
+    R change = -R(0);
+    unroll<passes>([&](auto pass) CANONICA_INLINE {
+      repeat<shape.groups(), shape.groups() == 1>([&](std::size_t group) CANONICA_INLINE {
+        if (passes * shape.groups() > 1 && at_rest_ == passes * shape.groups()) return;
+        const R moved = pass == 0 ? update_group(group, extrapolate) : update_momenta(group);
+        change += moved;
+        // The same stage values would give the same increments.
+        if (moved == 0 && !first) {
+          ++at_rest_;
+          return;
+        }
+        at_rest_ = 0;
+        evaluate_group<pass == 1>(group);
+      });
+    });
+    ++work.iterations;
+    return change;
+  }
+
+  /// New stage values of one group; in the separable form those of q only.
+  CANONICA_INLINE R update_group(std::size_t group, bool extrapolate) {
+    const auto over = [&]<column_set<s> QColumns, column_set<s> PColumns>() CANONICA_INLINE {
+      const std::size_t first = group * shape.group_blocks;
+      R moved = update_q<shape.group_blocks, QColumns>(first, extrapolate);
+      if constexpr (kind == form::coupled) moved += update_p<shape.group_blocks, PColumns>(first, extrapolate);
+      return moved;
+    };
+    // The starting guess reads every increment, also one that the iteration has no use for.
+    constexpr auto all = column_set<s>::full();
+    if constexpr (pattern.q_any != all || (kind == form::coupled && pattern.p_any != all)) {
+      if (extrapolate) return over.template operator()<all, all>();
+    }
+    return over.template operator()<pattern.q_any, pattern.p_any>();
+  }
+
+  /// New stage values of p in the separable form, whose forces are always those of this step.
+  CANONICA_INLINE R update_momenta([[maybe_unused]] std::size_t group) {
+    if constexpr (kind == form::separable) {
+      return update_p<shape.group_blocks, pattern.p_any>(group * shape.group_blocks, false);
+    } else {
+      return 0;
+    }
+  }
+
+  /// New increments from all stage values.
+  CANONICA_RARE void evaluate_all() {
+    repeat<units(shape.padded()), false>([&](std::size_t unit) {
+      evaluate<false>(unit);
+      if constexpr (kind == form::separable) evaluate<true>(unit);
+    });
+    work.evaluations += s;
+  }
+
+  /// body(variable, offset) for each variable that has stage values. offset(i, k) is Y_ik - y_k by
+  /// the stage equations, and the sum of the magnitudes of its terms.
+  void each_unknown(const auto& body) {
+    const auto combine = [](const auto& matrix, const auto& source, std::size_t i, std::size_t k, R sum) {
+      R size = magnitude(sum);
+      for (std::size_t j = 0; j < s; ++j) {
+        const R term = matrix[i][j] * source.increment(j, k);
+        sum += term;
+        size += magnitude(term);
+      }
+      return std::pair<R, R>(sum, size);
+    };
+    if constexpr (kind == form::nystrom) {
+      body(q, [&](std::size_t i, std::size_t k) {
+        const auto& second = method().nystrom;
+        const auto [sum, size] = combine(second.eta, p, i, k, second.row_sum[i] * p.components()[k]);
+        return std::pair<R, R>(h * sum + q.carry[k], magnitude(h) * size);
+      });
+    } else {
+      each_variable([&](auto& part, const auto& first) {
+        body(part, [&](std::size_t i, std::size_t k) { return combine(first.mu, part, i, k, part.carry[k]); });
+      });
+    }
+  }
+
+  /// Adds the step to the state and the time, unless the result would not be finite.
+  CANONICA_INLINE verdict finish() {
+    R zero_if_finite = (t + h) * 0;
+    if constexpr (kind == form::nystrom) {
+      zero_if_finite += q.propose([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+        CANONICA_KEEP_ORDER
+        const C rest = p.template total<C, false>(k, table().q_share) + load<C>(p.carry.data() + k);
+        return C(C(h) * (C(method().nystrom.total) * load<C>(p.components() + k) + rest));
+      });
+    } else {
+      zero_if_finite += propose(q, table().q_share);
+    }
+    if constexpr (has_p) zero_if_finite += propose(p, table().p_share);
+    if (!(zero_if_finite == 0)) return &bad_slope;
+    each_variable([](auto& part, const auto& /*coefficients*/) CANONICA_INLINE { part.template commit<!pattern.is_explicit>(); });
+    t_carry = add_with_carry<R>(t, h + t_carry);
+    ++work.steps;
+    return nullptr;
+  }
+
+ private:
+  struct tables {
+    stage_table<R, shape> q;
+    optional_member<kind == form::coupled || kind == form::separable, stage_table<R, shape>> p;
+    stage_row<R, shape> c;
+    stage_row<R, shape> row_sum;
+    stage_row<R, shape> q_share;
+    stage_row<R, shape> p_share;
+  };
+
+  static constexpr tables make_tables() {
+    const auto& from = coefficients_of<M, R>();
+    tables result;
+    if constexpr (kind == form::nystrom) {
+      result.q = {from.nystrom.eta, from.c, from.p.weight, shape.group_lanes()};
+    } else {
+      // A separable sweep renews the increments of q only after all of its stages.
+      result.q = {from.q.mu, from.c, from.q.weight, kind == form::separable ? s : shape.group_lanes()};
+      if constexpr (has_p) result.p = {from.p.mu, from.c, from.p.weight, shape.group_lanes()};
+    }
+    result.c = {from.c, true};
+    result.row_sum = {from.nystrom.row_sum, true};
+    result.q_share = {kind == form::nystrom ? from.nystrom.share : from.q.share, false};
+    result.p_share = {from.p.share, false};
+    return result;
+  }
+
+  CANONICA_INLINE static const tables& table() { return stored<R, make_tables>(); }
+
+  static constexpr bool has_no_zero_weight() {
+    const auto& wide = wide_coefficients<M, double>();
+    for (std::size_t j = 0; j < s; ++j) {
+      if (wide.q.share[j] == 0 || wide.p.share[j] == 0) return false;
+    }
+    return true;
+  }
+
+  /// The number of calls that these lanes take.
+  static constexpr std::size_t units(std::size_t lanes) {
+    return shape.simd_calls ? lanes / shape.lanes : (lanes < s ? lanes : s);
+  }
+
+  template <std::size_t Blocks, column_set<s> Used>
+  CANONICA_INLINE R update_q(std::size_t first, bool extrapolate) {
+    const auto& matrix = extrapolate ? table().q.guess : table().q.iterate;
+    if constexpr (kind == form::nystrom) {
+      return q.template update<Blocks, Used>(first, matrix, p, drift<R, shape>{h, table().row_sum, p.components()});
+    } else {
+      return q.template update<Blocks, Used>(first, matrix, q, absent{});
+    }
+  }
+
+  template <std::size_t Blocks, column_set<s> Used>
+  CANONICA_INLINE R update_p(std::size_t first, bool extrapolate) {
+    return p.template update<Blocks, Used>(first, extrapolate ? table().p.guess : table().p.iterate, p, absent{});
+  }
+
+  template <bool Velocities>
+  CANONICA_INLINE void evaluate_group(std::size_t group) {
+    constexpr std::size_t count = units(shape.group_lanes());
+    repeat<count, count == 1 || (shape.unrolled && count <= 4)>([&](std::size_t i) CANONICA_INLINE {
+      const std::size_t unit = group * count + i;
+      if (shape.padded() == s || unit < units(shape.padded())) evaluate<Velocities>(unit);
+    });
+    if constexpr (!Velocities) {
+      work.evaluations += shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
+    }
+  }
+
+  /// One call of the right-hand side, for a block or for a stage.
+  template <bool Velocities>
+  CANONICA_INLINE void evaluate(std::size_t unit) {
+    const auto time = [&]() CANONICA_INLINE {
+      if constexpr (shape.simd_calls) {
+        return t + (t_carry + h * table().c.block(unit));
+      } else {
+        return R(t + (t_carry + h * table().c.at[unit]));
+      }
+    }();
+    if constexpr (kind == form::single) {
+      auto&& dy = q.blank_output();
+      system.slope(time, q.input(unit), dy);
+      q.deposit(unit, dy, q_weights_);
+    } else if constexpr (kind == form::coupled) {
+      auto&& dq = q.blank_output();
+      auto&& dp = p.blank_output();
+      system.slopes(time, q.input(unit), p.input(unit), dq, dp);
+      q.deposit(unit, dq, q_weights_);
+      p.deposit(unit, dp, p_weights_);
+    } else if constexpr (Velocities) {
+      auto&& dq = q.blank_output();
+      system.velocity(time, p.input(unit), dq);
+      q.deposit(unit, dq, q_weights_);
+    } else {
+      auto&& dp = p.blank_output();
+      system.force(time, q.input(unit), dp);
+      p.deposit(unit, dp, p_weights_);
+    }
+  }
+
+  CANONICA_INLINE static R propose(auto& part, const stage_row<R, shape>& share) {
+    return part.propose([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+      return part.template total<C, has_no_zero_weight()>(k, share);
+    });
+  }
+
+  stage_row<R, shape> q_weights_;  ///< h b_j
+  stage_row<R, shape> p_weights_;
+  std::size_t at_rest_ = 0;  ///< how many groups in a row have not moved
+};
+
+template <class E>
+concept equations = requires(E& e) {
+  typename E::R;
+  { E::shape } -> std::convertible_to<layout>;
+  e.evaluate_all();
+};
+
+}  // namespace canonica::detail
