@@ -19,19 +19,23 @@ struct gauss_scalar : orbit<Problem> {
   std::array<typename base::state, S> increment{};
   long iterations = 0;
 
-  double update(const double (&matrix)[S][S], double h) {
-    double change = 0;
-    for (std::size_t i = 0; i < S; ++i) {
-      for (std::size_t k = 0; k < n; ++k) {
+  [[gnu::always_inline]] double update(const double (&matrix)[S][S], double h) {
+    typename base::state squares;
+    for (std::size_t k = 0; k < n; ++k) {
+      squares[k] = -0.0;
+#pragma GCC unroll 8
+      for (std::size_t i = 0; i < S; ++i) {
         double sum = method::c[i] * v[k];
+#pragma GCC unroll 8
         for (std::size_t j = 0; j < S; ++j) sum += matrix[j][i] * increment[j][k];
         const double next = q[k] + (h * sum + q_carry[k]);
         const double relative = (next - stage[i][k]) * inverse_scale[k];
-        squares_[k] = i == 0 ? relative * relative : squares_[k] + relative * relative;
+        squares[k] += relative * relative;
         stage[i][k] = next;
       }
     }
-    for (std::size_t k = 0; k < n; ++k) change += squares_[k];
+    double change = -0.0;
+    for (std::size_t k = 0; k < n; ++k) change += squares[k];
     return change;
   }
 
@@ -61,9 +65,6 @@ struct gauss_scalar : orbit<Problem> {
     this->tick(h);
     return zero_if_finite == 0;
   }
-
- private:
-  typename base::state squares_{};
 };
 
 }  // namespace hand_written

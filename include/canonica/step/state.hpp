@@ -107,7 +107,8 @@ inline constexpr std::size_t flat_extent = is_dynamic<State> ? dynamic : state_t
 
 template <class State>
 concept simd_state = state<State> && simd_real<real_of<State>> && requires {
-  typename scalar_traits<scalar_of<State>>::template rebind<pack<real_of<State>, 4>>;
+  // GCC 12 rejects the same thing written as a type requirement.
+  std::declval<typename scalar_traits<scalar_of<State>>::template rebind<pack<real_of<State>, 4>>>();
 };
 
 template <state State, lanes V>
