@@ -47,6 +47,16 @@ struct mask {
   CANONICA_INLINE friend mask operator||(mask a, mask b) { return {a.v | b.v}; }
   CANONICA_INLINE friend mask operator!(mask a) { return {~a.v}; }
   CANONICA_INLINE friend bool any_of(mask a) {
+#if defined(__AVX__)
+    if constexpr (sizeof(vector) == 32) {
+      return __builtin_ia32_movmskps256((typename vector_extension<float, 8>::type)a.v) != 0;
+    }
+#endif
+#if defined(__SSE2__)
+    if constexpr (sizeof(vector) == 16) {
+      return __builtin_ia32_movmskps((typename vector_extension<float, 4>::type)a.v) != 0;
+    }
+#endif
     auto bits = a.v[0];
     for (std::size_t lane = 1; lane < N; ++lane) bits |= a.v[lane];
     return bits != 0;

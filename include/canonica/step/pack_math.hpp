@@ -7,6 +7,7 @@
 #include <type_traits>
 
 #include <canonica/step/pack.hpp>
+#include <canonica/step/pack_trig.hpp>
 
 namespace canonica::detail {
 
@@ -34,7 +35,7 @@ using common_pack = std::conditional_t<packed<A>, A, B>;
     return x;                                                                       \
   }
 // clang-format off
-CANONICA_LANEWISE_1(sin) CANONICA_LANEWISE_1(cos) CANONICA_LANEWISE_1(tan)
+CANONICA_LANEWISE_1(tan)
 CANONICA_LANEWISE_1(asin) CANONICA_LANEWISE_1(acos) CANONICA_LANEWISE_1(atan)
 CANONICA_LANEWISE_1(sinh) CANONICA_LANEWISE_1(cosh) CANONICA_LANEWISE_1(tanh)
 CANONICA_LANEWISE_1(asinh) CANONICA_LANEWISE_1(acosh) CANONICA_LANEWISE_1(atanh)
