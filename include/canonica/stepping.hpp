@@ -2,6 +2,7 @@
 #pragma once
 
 #include <canonica/run/make_integrator.hpp>
+#include <canonica/step/dual.hpp>
 #include <canonica/step/pack_math.hpp>
 #include <canonica/step/system.hpp>
 #include <canonica/step/tableau.hpp>

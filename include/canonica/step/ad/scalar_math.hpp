@@ -1,0 +1,99 @@
+// What differentiation asks of the numbers underneath it, whatever their type.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+
+#include <canonica/step/pack_math.hpp>
+#include <canonica/step/state.hpp>
+
+/// The functions of <cmath>, for __float128 too. Call them after a using-declaration, so that
+/// those of packs and of other classes are found by their argument.
+namespace canonica::detail::elementary {
+
+// The GNU C library has these for __float128, but does not declare them to every compiler.
+#if defined(__SIZEOF_FLOAT128__) && defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 26)
+#define CANONICA_ELEMENTARY(name, ...)                                \
+  using std::name;                                                    \
+  __float128 quad_##name(__VA_ARGS__) noexcept __asm__(#name "f128"); \
+  template <std::same_as<__float128>... Quads>                        \
+  __float128 name(Quads... x) {                                       \
+    return quad_##name(x...);                                         \
+  }
+#else
+#define CANONICA_ELEMENTARY(name, ...) using std::name;
+#endif
+#define CANONICA_UNARY(name) CANONICA_ELEMENTARY(name, __float128)
+#define CANONICA_BINARY(name) CANONICA_ELEMENTARY(name, __float128, __float128)
+// clang-format off
+CANONICA_UNARY(sin) CANONICA_UNARY(cos) CANONICA_UNARY(tan) CANONICA_UNARY(asin)
+CANONICA_UNARY(acos) CANONICA_UNARY(atan) CANONICA_UNARY(sinh) CANONICA_UNARY(cosh)
+CANONICA_UNARY(tanh) CANONICA_UNARY(asinh) CANONICA_UNARY(acosh) CANONICA_UNARY(atanh)
+CANONICA_UNARY(exp) CANONICA_UNARY(exp2) CANONICA_UNARY(expm1) CANONICA_UNARY(log)
+CANONICA_UNARY(log2) CANONICA_UNARY(log10) CANONICA_UNARY(log1p) CANONICA_UNARY(sqrt)
+CANONICA_UNARY(cbrt) CANONICA_UNARY(erf) CANONICA_UNARY(erfc) CANONICA_UNARY(floor)
+CANONICA_UNARY(ceil) CANONICA_UNARY(round) CANONICA_UNARY(trunc)
+CANONICA_BINARY(pow) CANONICA_BINARY(atan2) CANONICA_BINARY(hypot) CANONICA_BINARY(fmod)
+CANONICA_BINARY(copysign)
+// clang-format on
+#undef CANONICA_BINARY
+#undef CANONICA_UNARY
+#undef CANONICA_ELEMENTARY
+
+}  // namespace canonica::detail::elementary
+
+namespace canonica::detail {
+
+/// A real number, a pack, or a scalar made of either.
+template <class T>
+concept number = packed<T> || requires { typename scalar_traits<T>::real; };
+
+template <number T>
+struct ground_of {
+  using type = typename ground_of<typename scalar_traits<T>::real>::type;
+};
+template <number T>
+  requires plain_real<T>
+struct ground_of<T> {
+  using type = T;
+};
+template <simd_real T, std::size_t N>
+struct ground_of<pack<T, N>> {
+  using type = T;
+};
+/// The real type that a number is made of in the end. Constants are kept in it.
+template <number T>
+using ground = typename ground_of<T>::type;
+
+/// `condition ? a : b`
+template <number T>
+CANONICA_INLINE constexpr T choose(bool condition, const T& a, const T& b) {
+  return condition ? a : b;
+}
+
+/// The same lane by lane, for a number that consists of packs.
+template <number T, simd_real R, std::size_t N>
+CANONICA_INLINE inline T choose(mask<R, N> condition, T a, const T& b) {
+  using V = pack<R, N>;
+  repeat<sizeof(T) / sizeof(V)>([&](std::size_t i) CANONICA_INLINE {
+    V& part = reinterpret_cast<V*>(&a)[i];
+    part = V::blend(condition, part, reinterpret_cast<const V*>(&b)[i]);
+  });
+  return a;
+}
+
+/// factor * x, but zero where x is zero, even if the factor is infinite or NaN. Scalars of other
+/// libraries may compare by their leading part alone, so they are only multiplied.
+template <number T>
+CANONICA_INLINE constexpr T guarded_product(const T& factor, const T& x) {
+  if constexpr (plain_real<T> || packed<T> || complex_layout<T>) {
+    return choose(x == T{}, T{}, T(factor * x));
+  } else if constexpr (requires { T::guarded_product(factor, x); }) {
+    return T::guarded_product(factor, x);
+  } else {
+    return factor * x;
+  }
+}
+
+}  // namespace canonica::detail
