@@ -17,11 +17,33 @@ CANONICA_INLINE inline auto lane_sum(const V& x) {
   } else if constexpr (half == 1) {
     return x[0] + x[1];
   } else {
-    return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
-      return lane_sum<Keep>(pack<typename V::value_type, half>::from(
-          __builtin_shufflevector(x.v, x.v, I...) + __builtin_shufflevector(x.v, x.v, (I + half)...)));
-    }(std::make_index_sequence<half>{});
+    using narrow = pack<typename V::value_type, half>;
+    narrow halves[2];
+    __builtin_memcpy(static_cast<void*>(halves), &x, sizeof(V));
+    return lane_sum<Keep>(halves[0] + halves[1]);
   }
+}
+
+/// Lane i of the result is lane i xor Pattern of x.
+template <std::size_t Pattern, packed V>
+CANONICA_INLINE inline V exchange_lanes(const V& x) {
+  return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
+    if constexpr (Pattern * sizeof(x[0]) > 16 && Pattern * sizeof(x[0]) % 16 != 0) {
+      // Across 16-byte parts and then within them: both are quicker than a general shuffle.
+      constexpr std::size_t within = Pattern % (16 / sizeof(x[0]));
+      V across = exchange_lanes<Pattern - within>(x);
+#if defined(__x86_64__)
+      if constexpr (sizeof(V) <= hardware_bytes) __asm__("" : "+v"(across.v));
+#endif
+      return exchange_lanes<within>(across);
+    } else if constexpr (Pattern * sizeof(x[0]) == 16 && sizeof(V) == 32 && hardware_bytes == 32) {
+      V result;
+      __asm__("vperm2f128 $1, %1, %1, %0" : "=x"(result.v) : "x"(x.v));
+      return result;
+    } else {
+      return V::from(__builtin_shufflevector(x.v, x.v, (I ^ Pattern)...));
+    }
+  }(std::make_index_sequence<lane_count<V>>{});
 }
 
 /// Lane i is x[i] + x[i xor Stride], where x is b if i has the bit `Stride`, and a if not.

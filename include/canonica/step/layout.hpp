@@ -17,6 +17,7 @@ struct layout {
   std::size_t group_blocks = 1;
   bool simd_calls = false;  ///< the callable gets a whole block at once
   bool unrolled = false;    ///< few enough unknowns to write out every loop
+  bool shuffled = false;    ///< increments reach the other lanes by shuffles, not through memory
 
   [[nodiscard]] constexpr std::size_t blocks() const { return (stages + lanes - 1) / lanes; }
   [[nodiscard]] constexpr std::size_t padded() const { return blocks() * lanes; }
@@ -39,7 +40,7 @@ constexpr layout choose_layout(layout_request request) {
   const bool few = request.unknowns <= 8 && request.stages <= 16 && simd_real<R>;
   layout result{.stages = request.stages, .unrolled = few};
   if (request.is_explicit || request.stages == 1) return result;
-  if (simd_real<R> && (request.simd_callable || few)) {
+  if (simd_real<R> && (request.simd_callable || (few && request.stages > 3))) {
     result.lanes = native_lanes<R>;
     while (result.lanes >= 2 * request.stages && result.lanes * sizeof(R) > 16) result.lanes /= 2;
     result.simd_calls = request.simd_callable;
@@ -48,6 +49,10 @@ constexpr layout choose_layout(layout_request request) {
 #ifdef X_LANES
   result.lanes = X_LANES; if (X_LANES == 1) result.simd_calls = false;
   result.group_blocks = X_GROUP ? X_GROUP : result.blocks();
+#endif
+  result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * request.stages + 2;
+#ifdef X_SHUF
+  result.shuffled = X_SHUF;
 #endif
   return result;
 }

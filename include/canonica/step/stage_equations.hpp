@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <canonica/step/outcome.hpp>
+#include <canonica/step/stage_update.hpp>
 #include <canonica/step/system.hpp>
 #include <canonica/step/variable.hpp>
 
@@ -73,6 +74,7 @@ class stage_equations {
 
   void set_step(const R& step) {
     h = step;
+    inverse_h_ = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
     for (std::size_t j = 0; j < s; ++j) {
       q_weights_.at[j] = h * method().q.weight[j];
       p_weights_.at[j] = h * method().p.weight[j];
@@ -240,15 +242,15 @@ class stage_equations {
   CANONICA_INLINE R update_q(std::size_t first, bool extrapolate) {
     const auto& matrix = extrapolate ? table().q.guess : table().q.iterate;
     if constexpr (kind == form::nystrom) {
-      return q.template update<Blocks, Used>(first, matrix, p, drift<R, shape>{h, table().row_sum, p.components()});
+      return update_stages<Blocks, Used>(q, first, matrix, p, drift<R, shape>{h, inverse_h_, table().row_sum});
     } else {
-      return q.template update<Blocks, Used>(first, matrix, q, absent{});
+      return update_stages<Blocks, Used>(q, first, matrix, q, absent{});
     }
   }
 
   template <std::size_t Blocks, column_set<s> Used>
   CANONICA_INLINE R update_p(std::size_t first, bool extrapolate) {
-    return p.template update<Blocks, Used>(first, extrapolate ? table().p.guess : table().p.iterate, p, absent{});
+    return update_stages<Blocks, Used>(p, first, extrapolate ? table().p.guess : table().p.iterate, p, absent{});
   }
 
   template <bool Velocities>
@@ -302,6 +304,7 @@ class stage_equations {
 
   stage_row<R, shape> q_weights_;  ///< h b_j
   stage_row<R, shape> p_weights_;
+  R inverse_h_ = 0;
   std::size_t at_rest_ = 0;  ///< how many groups in a row have not moved
 };
 

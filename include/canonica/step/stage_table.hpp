@@ -28,13 +28,15 @@ struct alignas(simd_real<R> ? sizeof(R) * Layout.lanes : alignof(R)) stage_row {
   }
 };
 
+/// Entry (i, j) is column[j].at[i]; in a shuffled layout it is column[j xor (i mod lanes)].at[i].
 template <real R, layout Layout>
 struct stage_matrix {
-  stage_row<R, Layout> column[Layout.stages]{};
+  static constexpr std::size_t columns = Layout.shuffled ? Layout.padded() : Layout.stages;
+  stage_row<R, Layout> column[columns]{};
 
   constexpr void set(std::size_t i, std::size_t j, const R& value) {
     const std::size_t end = i + 1 == Layout.stages ? Layout.padded() : i + 1;
-    for (; i < end; ++i) column[j].at[i] = value;
+    for (; i < end; ++i) column[Layout.shuffled ? j ^ (i % Layout.lanes) : j].at[i] = value;
   }
 };
 

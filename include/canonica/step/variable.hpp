@@ -1,15 +1,15 @@
-// One of y, q and p: its value, its stage values and increments, and the arithmetic on them.
+// One of y, q and p: its value, its stage values and its increments.
 #pragma once
 
 #include <array>
 #include <cstddef>
 #include <type_traits>
+#include <utility>
 
 #include <canonica/step/chunks.hpp>
 #include <canonica/step/compensated.hpp>
 #include <canonica/step/stage_table.hpp>
 #include <canonica/step/state.hpp>
-#include <canonica/step/structure.hpp>
 
 namespace canonica::detail {
 
@@ -18,17 +18,6 @@ struct absent {};
 
 template <bool Needed, class T>
 using optional_member = std::conditional_t<Needed, T, absent>;
-
-/// The term h r_i v of the second-order form, whose h also multiplies the sum over the stages.
-template <real R, layout Layout>
-struct drift {
-  const R& h;
-  const stage_row<R, Layout>& row_sum;
-  const R* velocity;
-};
-
-template <class D, class R, layout Layout>
-concept optional_drift = std::same_as<D, absent> || std::same_as<D, drift<R, Layout>>;
 
 template <state State, layout Layout, bool HasStages = true, bool HasIncrements = true>
 class variable {
@@ -44,7 +33,6 @@ class variable {
  private:
   static constexpr bool in_place = Layout.simd_calls || Layout.lanes == 1;
   static constexpr bool local_arguments = extent != dynamic && sizeof(argument) <= 2048 && simd_real<R>;
-  static constexpr std::size_t across = Layout.lanes == 1 ? native_lanes<R> : 1;
   using stage_block = std::conditional_t<in_place, argument, buffer<V, extent>>;
 
  public:
@@ -99,49 +87,6 @@ class variable {
 
   void clear_increments() {
     for (auto& block : increments) clear(block.data());
-  }
-
-  /// Y_i = y + (carry + sum_j m_ij L_j) for `Blocks` blocks from `first` on, over the columns `Used`.
-  /// Returns the sum of the squared changes, each relative to its component's scale.
-  template <std::size_t Blocks, column_set<Layout.stages> Used, optional_drift<R, Layout> Drift>
-  CANONICA_INLINE R update(std::size_t first, const stage_matrix<R, Layout>& m, const auto& source,
-                           const Drift& drift) {
-    return sum_over_chunks<R, across, extent>(size(), [&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
-      using S = std::conditional_t<Layout.lanes == 1, C, V>;
-      // A chain of additions is as slow as it is long; with few unknowns nothing else hides that.
-      constexpr std::size_t chains = Layout.unrolled && Layout.stages >= 6 && extent * Blocks <= 4 ? 2 : 1;
-      S sum[Blocks][chains];
-      // Adding to -0 changes nothing, so the compiler drops that addition.
-      repeat<Blocks>([&](std::size_t b) CANONICA_INLINE {
-        repeat<chains>([&](std::size_t chain) CANONICA_INLINE { sum[b][chain] = -R(0); });
-        if constexpr (!std::same_as<Drift, absent>) {
-          sum[b][0] = S(drift.row_sum.block(first + b)) * S(load<C>(drift.velocity + k));
-        }
-      });
-      repeat<Layout.stages, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
-        if (!Used.has[j]) return;
-        const S term(load<C>(&source.increment(j, k)));
-        repeat<Blocks>([&](std::size_t b) CANONICA_INLINE {
-          sum[b][j % chains] += S(m.column[j].block(first + b)) * term;
-        });
-      });
-      const S start(load<C>(components() + k));
-      const S lost(load<C>(carry.data() + k));
-      const S scale(load<C>(inverse_scale.data() + k));
-      S squares = -R(0);
-      repeat<Blocks>([&](std::size_t b) CANONICA_INLINE {
-        CANONICA_KEEP_ORDER
-        S offset = sum[b][0];
-        if constexpr (chains == 2) offset += sum[b][1];
-        if constexpr (!std::same_as<Drift, absent>) offset *= S(drift.h);
-        const S next = start + (offset + lost);
-        V* const slot = flat<V>(stages[first + b]) + k;
-        const S relative = (next - load<S>(slot)) * scale;
-        squares += relative * relative;
-        store(slot, next);
-      });
-      return squares;
-    });
   }
 
   /// The input of call number `unit`: a block if the callable takes blocks, and otherwise a stage.
