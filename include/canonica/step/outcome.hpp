@@ -16,6 +16,7 @@ enum class status : std::uint8_t {
   not_finite,        ///< NaN or infinity in the state or from the right-hand side
   no_convergence,    ///< the stage equations could not be solved to rounding level
   too_large,         ///< past a stated limit on size
+  exception,         ///< a callable threw while it worked on this member of an ensemble
 };
 
 /// The work done since an integrator was made or reset.
