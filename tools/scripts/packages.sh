@@ -4,6 +4,7 @@
 build_packages=(g++ cmake ninja-build libboost1.81-dev)
 test_packages=("${build_packages[@]}" doctest-dev)
 test_packages+=(libeigen3-dev)
+test_packages+=(libopenmpi-dev openmpi-bin)
 bench_packages=("${test_packages[@]}" libbenchmark-dev libgsl-dev python3 time)
 ci_packages=("${bench_packages[@]}" git clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev)
 
