@@ -1,0 +1,70 @@
+// Sequences for algorithms that run both in the compiler and at run time. Memory allocated in a
+// constant expression cannot outlive it, so the compiler's results are kept in place.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <type_traits>
+#include <vector>
+
+#include <canonica/exact/fail.hpp>
+
+namespace canonica::detail {
+
+/// The capacity that stands for "on the heap, without a bound".
+inline constexpr std::size_t dynamic = 0;
+
+/// The part of std::vector that the algorithms use. A spare slot holds no T, so the compiler spends
+/// next to nothing on making or copying it.
+template <std::copyable T, std::size_t Capacity>
+class fixed_list {
+ public:
+  constexpr fixed_list() = default;
+  constexpr explicit fixed_list(std::size_t count, const T& value = T()) : size_(count) {
+    if (count > Capacity) past_limit("canonica: too many entries for compile time");
+    const slot filled{.value = value};
+    for (std::size_t i = 0; i < count; ++i) slots_[i] = filled;
+  }
+
+  constexpr std::size_t size() const { return size_; }
+  constexpr bool empty() const { return size_ == 0; }
+  constexpr T& operator[](std::size_t i) { return slots_[i].value; }
+  constexpr const T& operator[](std::size_t i) const { return slots_[i].value; }
+  constexpr const T& back() const { return slots_[size_ - 1].value; }
+  constexpr void pop_back() { --size_; }
+  constexpr void push_back(const T& value) {
+    if (size_ == Capacity) past_limit("canonica: too many entries for compile time");
+    slots_[size_++] = slot{.value = value};
+  }
+
+ private:
+  union slot {
+    char spare;
+    T value;
+  };
+  slot slots_[Capacity]{};
+  std::size_t size_ = 0;
+};
+
+template <class T, std::size_t Capacity>
+struct list_of {
+  using type = fixed_list<T, Capacity>;
+  using plain = T[Capacity];
+};
+template <class T>
+struct list_of<T, dynamic> {
+  using type = std::vector<T>;
+  using plain = std::vector<T>;
+};
+
+template <std::copyable T, std::size_t Capacity>
+using list = typename list_of<T, Capacity>::type;
+
+/// For inner loops: the compiler indexes a built-in array without evaluating a call.
+template <std::copyable T, std::size_t Size>
+using plain_array = typename list_of<T, Size>::plain;
+
+/// Room for the 32 stages of the largest typed-in tableau, and a polynomial of that degree.
+inline constexpr std::size_t fixed_capacity = 36;
+
+}  // namespace canonica::detail

@@ -1,0 +1,159 @@
+// Kernels A(tau, sigma) as types. Theorems and examples are numbered as in Tang, Lang and Luo.
+// After a refusal each type carries on with harmless values, so that its message is the only one.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <ratio>
+#include <type_traits>
+
+#include <canonica/method/expansion.hpp>
+
+namespace canonica {
+namespace detail {
+
+inline constexpr std::size_t max_degree = 16;
+
+template <class R>
+concept std_ratio = std::same_as<typename R::type, std::ratio<R::num, R::den>>;
+
+template <class T>
+concept kernel_term = requires {
+  { T::tau_degree } -> std::convertible_to<std::size_t>;
+  { T::sigma_degree } -> std::convertible_to<std::size_t>;
+  { T::template coefficient<surd>() } -> std::same_as<surd>;
+};
+
+/// Ratio sqrt(Radicand Norms) L_I(tau) L_J(sigma).
+template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand, std::size_t Norms>
+struct basic_term {
+  static constexpr bool is_valid =
+      larger(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
+  static_assert(is_valid,
+                "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
+  static constexpr std::size_t tau_degree = smaller(I, max_degree);
+  static constexpr std::size_t sigma_degree = smaller(J, max_degree);
+  static constexpr square_split split =
+      split_square(is_valid ? Radicand * static_cast<std::intmax_t>(Norms) : 1);
+  static constexpr bool is_rational = split.inside == 1 || Ratio::num == 0;
+
+  template <exact_field F>
+  static constexpr F coefficient() {
+    const F factor = quotient<F>(Ratio::num, Ratio::den) * F(split.outside);
+    if constexpr (is_rational) {
+      return factor;
+    } else {
+      return factor * F::root(split.inside);
+    }
+  }
+};
+
+template <exact_field F, kernel_term... Terms>
+constexpr matrix<F> with_terms(matrix<F> kernel) {
+  (add_term(kernel, Terms::tau_degree, Terms::sigma_degree, Terms::template coefficient<F>()), ...);
+  return kernel;
+}
+
+template <bool Rational>
+using field_for = std::conditional_t<Rational, rational, surd>;
+
+template <kernel_family Family, std::size_t S, std_ratio Lambda = std::ratio<0>>
+struct named_kernel_type {
+  static constexpr std::size_t least = Family == kernel_family::collocation ? 1 : 0;
+  static_assert(S >= least, "canonica: kernel::collocation<S> needs S >= 1");
+  static_assert(S <= max_degree, "canonica: a kernel's S is limited to 16");
+  static constexpr bool is_rational = true;
+
+  template <exact_field F>
+  static constexpr matrix<F> expansion() {
+    return named_kernel(Family, larger(least, smaller(S, max_degree)),
+                        quotient<F>(Lambda::num, Lambda::den));
+  }
+};
+
+template <exact_field F>
+constexpr bool is_skew_beside_half(const matrix<F>& kernel) {
+  const matrix<F> conjugate = conjugate_kernel<F>(kernel);
+  for (std::size_t m = 0; m < kernel.size(); ++m) {
+    for (std::size_t n = 0; n <= m; ++n) {
+      if (!(kernel[m][n] == conjugate[m][n])) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace detail
+
+template <class K>
+concept stage_kernel = requires {
+  { K::is_rational } -> std::convertible_to<bool>;
+  { K::template expansion<surd>() } -> std::same_as<detail::matrix<surd>>;
+};
+
+namespace term {
+
+/// Ratio sqrt(Radicand) L_I(tau) L_J(sigma), in the Legendre polynomials with L_n(1) = 1.
+template <std::size_t I, std::size_t J, detail::std_ratio Ratio, std::intmax_t Radicand = 1>
+struct legendre : detail::basic_term<I, J, Ratio, Radicand, 1> {};
+
+/// Ratio sqrt(Radicand) P_I(tau) P_J(sigma), in the paper's orthonormal P_n = sqrt(2n + 1) L_n.
+template <std::size_t I, std::size_t J, detail::std_ratio Ratio, std::intmax_t Radicand = 1>
+struct normalised : detail::basic_term<I, J, Ratio, Radicand, (2 * I + 1) * (2 * J + 1)> {};
+
+}  // namespace term
+
+namespace kernel {
+
+/// Example 3.1: 1/2 + (W_0 + ... + W_{S-1} + Lambda W_S) / 2, where
+/// W_i = L_{i+1}(tau) L_i(sigma) - L_i(tau) L_{i+1}(sigma).
+template <std::size_t S, detail::std_ratio Lambda = std::ratio<0>>
+struct skew : detail::named_kernel_type<detail::kernel_family::skew, S, Lambda> {};
+
+/// Example 3.2: skew<S> + L_{S-1}(tau) L_S(sigma) / 2.
+template <std::size_t S>
+struct collocation : detail::named_kernel_type<detail::kernel_family::collocation, S> {};
+
+/// Example 3.3: skew<S> + L_S(tau) L_S(sigma) / 2.
+template <std::size_t S>
+struct diagonal : detail::named_kernel_type<detail::kernel_family::diagonal, S> {};
+
+/// Theorem 2.2: every kernel with C(Alpha) and D(Beta). The terms are the free gamma_ij.
+template <std::size_t Alpha, std::size_t Beta, detail::kernel_term... Gamma>
+struct general {
+  static_assert(detail::larger(Alpha, Beta) <= detail::max_degree,
+                "canonica: Alpha and Beta are limited to 16");
+  static_assert(((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
+                "canonica: a free term (i, j) of kernel::general<Alpha, Beta> needs i >= Beta and "
+                "j >= Alpha; any other would break C(Alpha) or D(Beta)");
+  static constexpr bool is_rational = (Gamma::is_rational && ...);
+
+  template <detail::exact_field F>
+  static constexpr detail::matrix<F> expansion() {
+    return detail::with_terms<F, Gamma...>(detail::general_kernel<F>(
+        detail::smaller(Alpha, detail::max_degree), detail::smaller(Beta, detail::max_degree)));
+  }
+};
+
+/// Theorem 3.1: 1/2 plus terms with alpha_ij = -alpha_ji.
+template <detail::kernel_term... Alpha>
+struct symplectic : general<0, 0, Alpha...> {
+  static_assert(
+      detail::is_skew_beside_half<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
+      "canonica: the coefficients of kernel::symplectic are not skew; give each term "
+      "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+};
+
+/// 1 - A(sigma, tau).
+template <stage_kernel Kernel>
+struct conjugate {
+  static constexpr bool is_rational = Kernel::is_rational;
+
+  template <detail::exact_field F>
+  static constexpr detail::matrix<F> expansion() {
+    return detail::conjugate_kernel<F>(Kernel::template expansion<F>());
+  }
+};
+
+}  // namespace kernel
+}  // namespace canonica

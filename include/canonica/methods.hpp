@@ -1,0 +1,12 @@
+// Building methods and proving things of them, without the integrator.
+#pragma once
+
+#include <canonica/exact/text.hpp>
+#include <canonica/method/named.hpp>
+#include <canonica/method/typed.hpp>
+#include <canonica/proof/bounds.hpp>
+#include <canonica/proof/order.hpp>
+#include <canonica/proof/report.hpp>
+#include <canonica/proof/stability.hpp>
+#include <canonica/proof/symmetric.hpp>
+#include <canonica/proof/symplectic.hpp>

@@ -1,0 +1,141 @@
+// Butcher's simplifying assumptions. For every polynomial p of degree below n,
+//   B(n):  sum_i b_i p(c_i)       = integral of p from 0 to 1,
+//   C(n):  sum_j a_ij p(c_j)      = integral of p from 0 to c_i,
+//   D(n):  sum_i b_i p(c_i) a_ij  = b_j times the integral of p from c_j to 1.
+#pragma once
+
+#include <cstddef>
+
+#include <canonica/proof/search.hpp>
+
+namespace canonica {
+
+/// The largest n of an assumption that holds for every n.
+inline constexpr int unbounded = 1'000'000;
+
+namespace detail {
+
+/// One polynomial p of a given degree: tau^k on stage values, L_k on Legendre coefficients.
+template <field F>
+struct test_polynomial {
+  vec<F> value;
+  vec<F> integral;  // from 0
+  F mean;
+};
+
+template <field F>
+constexpr test_polynomial<F> make_test_polynomial(const scheme<F>& method, std::size_t k) {
+  test_polynomial<F> p{method.one, zero_vector<F>(method.size), quotient<F>(1, k + 1)};
+  if (!method.rule || k == 0) {
+    for (std::size_t n = 0; n < k; ++n) p.value = method.times_c(p.value);
+    add_multiple(p.integral, p.mean, method.times_c(p.value));
+  } else {
+    const F factor = quotient<F>(1, 4 * k + 2);
+    p.value = reduced_legendre<F>(*method.rule, k);
+    add_multiple(p.integral, factor, reduced_legendre<F>(*method.rule, k + 1));
+    add_multiple<F>(p.integral, -factor, reduced_legendre<F>(*method.rule, k - 1));
+    p.mean = F(0);
+  }
+  return p;
+}
+
+/// Which assumption, on the weights of one part and the matrix of one part.
+struct assumption {
+  enum class kind { b, c, d };
+  kind of = kind::b;
+  std::size_t weights = 0;
+  std::size_t matrix = 0;
+};
+
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
+                               const test_polynomial<F>& p, const Accept& accept = {}) {
+  if (which.of == assumption::kind::b) {
+    return accept(F(method.inner(which.weights, method.one, p.value) - p.mean));
+  }
+  vec<F> left, right = p.integral;
+  if (which.of == assumption::kind::c) {
+    left = times_column<F>(method.a[which.matrix], p.value);
+  } else {
+    left = row_times<F>(method.weighted(which.weights, p.value), method.a[which.matrix]);
+    add_multiple<F>(left, -p.mean, method.weighted(which.weights, method.one));
+    add_multiple(left, F(1), method.weighted(which.weights, p.integral));
+    right = zero_vector<F>(method.size);
+  }
+  for (std::size_t i = 0; i < method.size; ++i) {
+    if (!accept(F(left[i] - right[i]))) return false;
+  }
+  return true;
+}
+
+/// Each residual, times k + 1, obeys a linear recurrence in k of order at most 2s + 1. So if this
+/// many vanish, all do.
+constexpr std::size_t deciding_degrees(std::size_t stages) { return 2 * stages + 1; }
+
+constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {
+  return first_failing_degree == deciding_degrees(stages) ? unbounded
+                                                          : static_cast<int>(first_failing_degree);
+}
+
+/// The largest n for which the assumption holds, or `unbounded`.
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr int largest(const scheme<F>& method, const assumption& which, const Accept& accept = {}) {
+  if (which.of == assumption::kind::b && method.rule) return static_cast<int>(method.rule->order());
+  std::size_t k = 0;
+  while (k < deciding_degrees(method.size) &&
+         holds_in_degree(method, which, make_test_polynomial(method, k), accept)) {
+    ++k;
+  }
+  return as_largest(k, method.size);
+}
+
+template <recipe R, std::size_t K>
+inline constexpr test_polynomial<typename R::field_type> test_constant =
+    make_test_polynomial(R::value(), K);
+
+template <recipe R, assumption Which>
+struct assumption_degrees {
+  using numbered = void;
+  template <std::size_t K>
+  static constexpr bool holds = holds_in_degree(R::value(), Which, test_constant<R, K>);
+};
+
+/// `largest`, with each degree a constant of its own.
+template <recipe R, assumption Which>
+inline constexpr int largest_constant = [] {
+  if constexpr (Which.of == assumption::kind::b && R::is_legendre) {
+    return static_cast<int>(R::value().rule->order());
+  } else {
+    return as_largest(first_failure<assumption_degrees<R, Which>, 0, deciding_degrees(R::stages)>(),
+                      R::stages);
+  }
+}();
+
+template <proof_subject M, assumption::kind Of, bool Hat>
+constexpr int largest_of() {
+  constexpr std::size_t part = Hat ? recipe_of<M>::parts - 1 : 0;
+  if constexpr (Of == assumption::kind::b && continuous_subject<M>) {
+    return unbounded;
+  } else {
+    return largest_constant<recipe_of<M>, assumption{Of, part, part}>;
+  }
+}
+
+}  // namespace detail
+
+/// The largest n with B(n), C(n) or D(n). The hatted forms are those of a pair's second tableau; a
+/// single method is its own second tableau.
+template <detail::proof_subject M>
+inline constexpr int largest_b = detail::largest_of<M, detail::assumption::kind::b, false>();
+template <detail::proof_subject M>
+inline constexpr int largest_c = detail::largest_of<M, detail::assumption::kind::c, false>();
+template <detail::proof_subject M>
+inline constexpr int largest_d = detail::largest_of<M, detail::assumption::kind::d, false>();
+template <detail::proof_subject M>
+inline constexpr int largest_b_hat = detail::largest_of<M, detail::assumption::kind::b, true>();
+template <detail::proof_subject M>
+inline constexpr int largest_c_hat = detail::largest_of<M, detail::assumption::kind::c, true>();
+template <detail::proof_subject M>
+inline constexpr int largest_d_hat = detail::largest_of<M, detail::assumption::kind::d, true>();
+
+}  // namespace canonica

@@ -1,0 +1,106 @@
+// Lower bounds on the order, numbered as in Tang, Lang and Luo. The true order may be higher.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+
+#include <canonica/proof/order.hpp>
+
+namespace canonica {
+namespace detail {
+
+/// What the theorems use of a kernel, or of the two of a pair: the least C and D, the most degrees.
+struct kernel_facts {
+  int c = 0;
+  int d = 0;
+  kernel_degrees degrees;
+};
+
+/// At run time.
+template <field F>
+kernel_facts facts_of(const matrix<F>& kernel) {
+  const scheme<F> continuous = sampled_scheme<F>(kernel, continuous_rule(kernel.size()));
+  return {largest(continuous, {assumption::kind::c}), largest(continuous, {assumption::kind::d}),
+          degrees_of<F>(kernel)};
+}
+
+constexpr kernel_facts facts_of_pair(const kernel_facts& x, const kernel_facts& y) {
+  return {least(x.c, y.c),
+          least(x.d, y.d),
+          {larger(x.degrees.tau, y.degrees.tau), larger(x.degrees.sigma, y.degrees.sigma)}};
+}
+
+/// What is left of C and D after sampling by a rule of the given order.
+constexpr kernel_facts sampled_facts(const kernel_facts& kernel, int rule_order) {
+  const auto spare = [&](std::size_t degree) {
+    return static_cast<int>(excess(static_cast<std::size_t>(rule_order), degree));
+  };
+  return {least(kernel.c, spare(kernel.degrees.sigma)), least(kernel.d, spare(kernel.degrees.tau)),
+          kernel.degrees};
+}
+
+/// Theorems 2.4 and 2.5; with an `unbounded` rule, Theorems 2.1 and 2.3.
+constexpr int retrieved_bound(const kernel_facts& kernel, int rule_order) {
+  const kernel_facts left = sampled_facts(kernel, rule_order);
+  return butcher_bound(rule_order, left.c, left.d);
+}
+
+/// Corollary 3.2, from the facts of the first kernel; with an `unbounded` rule, Theorem 3.2.
+constexpr int conjugate_bound(const kernel_facts& kernel, int rule_order) {
+  const kernel_facts left = sampled_facts(kernel, rule_order);
+  return least(rule_order, 2 * least(left.c, left.d) + 1);
+}
+
+template <stage_kernel K>
+inline constexpr kernel_facts facts_constant{
+    largest_c<K>, largest_d<K>,
+    degrees_of<field_for<K::is_rational>>(kernel_constant<field_for<K::is_rational>, K>)};
+
+template <class M>
+concept sampled_method = exact_method<M> && stage_kernel<typename M::kernel_type>;
+template <class M>
+concept sampled_pair = sampled_method<M> && stage_kernel<typename M::kernel_hat_type>;
+
+}  // namespace detail
+
+namespace order_bound {
+
+/// Butcher's theorem on the tableau or pair itself: min(B, 2C + 2, C + D + 1).
+template <exact_method M>
+inline constexpr int butcher = detail::assumptions_constant<typename M::recipe_type>.bound();
+
+/// Theorem 2.1, of a continuous-stage method.
+template <stage_kernel K>
+inline constexpr int csrk = detail::retrieved_bound(detail::facts_constant<K>, unbounded);
+
+/// Theorem 2.3, of a continuous-stage pair.
+template <stage_kernel K, stage_kernel KHat>
+inline constexpr int csprk = detail::retrieved_bound(
+    detail::facts_of_pair(detail::facts_constant<K>, detail::facts_constant<KHat>), unbounded);
+
+/// Theorem 2.4, of an `rk`.
+template <detail::sampled_method M>
+  requires(!detail::sampled_pair<M>)
+inline constexpr int retrieved_rk =
+    detail::retrieved_bound(detail::facts_constant<typename M::kernel_type>, largest_b<M>);
+
+/// Theorem 2.5, of a `prk`.
+template <detail::sampled_pair M>
+inline constexpr int retrieved_prk = detail::retrieved_bound(
+    detail::facts_of_pair(detail::facts_constant<typename M::kernel_type>,
+                          detail::facts_constant<typename M::kernel_hat_type>),
+    largest_b<M>);
+
+/// Theorem 3.2, of a kernel paired with its conjugate.
+template <stage_kernel K>
+inline constexpr int symplectic_csprk =
+    detail::conjugate_bound(detail::facts_constant<K>, unbounded);
+
+/// Corollary 3.2, of a `prk` whose second kernel is the conjugate.
+template <detail::sampled_pair M>
+  requires std::same_as<typename M::kernel_hat_type, kernel::conjugate<typename M::kernel_type>>
+inline constexpr int symplectic_prk =
+    detail::conjugate_bound(detail::facts_constant<typename M::kernel_type>, largest_b<M>);
+
+}  // namespace order_bound
+}  // namespace canonica

@@ -1,0 +1,205 @@
+// The order conditions of a scheme, on problems that depend on time, and its order at run time.
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <tuple>
+
+#include <canonica/proof/assumptions.hpp>
+#include <canonica/proof/trees.hpp>
+
+namespace canonica::detail {
+
+/// What a forest of weight n comes to at the stages; the exact solution has exact * tau^n there.
+template <field F>
+struct elementary_weight {
+  vec<F> stages;
+  F exact;
+};
+
+template <field F>
+constexpr elementary_weight<F> empty_forest(const scheme<F>& method) {
+  return {method.one, F(1)};
+}
+
+template <field F>
+constexpr elementary_weight<F> with_time_leaf(const scheme<F>& method,
+                                              const elementary_weight<F>& others) {
+  return {method.times_c(others.stages), others.exact};
+}
+
+/// The forest of one tree, whose root has the given colour and children.
+template <field F>
+constexpr elementary_weight<F> planted(const scheme<F>& method, std::size_t colour,
+                                       std::size_t weight, const elementary_weight<F>& children) {
+  return {times_column<F>(method.a[colour], children.stages),
+          children.exact * quotient<F>(1, weight + 1)};
+}
+
+template <field F>
+constexpr elementary_weight<F> merged(const scheme<F>& method, const elementary_weight<F>& x,
+                                      const elementary_weight<F>& y) {
+  return {method.product(x.stages, y.stages), x.exact * y.exact};
+}
+
+/// b.Phi - 1 / gamma, for the tree of a given order whose root has the children x and y.
+template <field F>
+constexpr F tree_residual(const scheme<F>& method, std::size_t root, std::size_t order,
+                          const elementary_weight<F>& x, const elementary_weight<F>& y) {
+  return method.inner(root, x.stages, y.stages) - x.exact * y.exact * quotient<F>(1, order);
+}
+
+constexpr int least(int a, int b) { return a < b ? a : b; }
+
+/// Butcher's theorem: B(b), C(c) and D(d) give at least this order.
+constexpr int butcher_bound(int b, int c, int d) { return least(b, least(2 * c + 2, c + d + 1)); }
+
+/// All that the search for the order needs of the simplifying assumptions.
+struct assumptions_held {
+  pruning pruned;
+  std::size_t roots = 1;  // 2 if the weights of a pair differ
+  int b[2]{};
+
+  constexpr int quadrature_order() const { return least(b[0], b[roots - 1]); }
+  constexpr int bound() const {
+    const std::size_t hat = pruned.parts - 1;
+    return butcher_bound(quadrature_order(), least(pruned.c[0], pruned.c[hat]),
+                         least(pruned.d[0], pruned.d[hat]));
+  }
+};
+
+/// `largest` gives the largest n of each assumption.
+template <std::invocable<assumption> Largest>
+constexpr assumptions_held collect_assumptions(std::size_t parts, std::size_t roots,
+                                               const Largest& largest) {
+  using kind = assumption::kind;
+  assumptions_held held{{parts}, roots};
+  for (std::size_t root = 0; root < roots; ++root) held.b[root] = largest({kind::b, root, root});
+  for (std::size_t part = 0; part < parts; ++part) {
+    held.pruned.c[part] = largest({kind::c, part, part});
+    held.pruned.d[part] = largest({kind::d, 0, part});
+    if (roots == 2) held.pruned.d[part] = least(held.pruned.d[part], largest({kind::d, 1, part}));
+  }
+  return held;
+}
+
+/// Every tree up to `order` holds. If `settled`, the tree `children` under a root of colour `root`
+/// fails, and has order + 1 vertices. If not, the search ran out of trees: `order` is only a bound.
+struct order_outcome {
+  int order = 0;
+  bool settled = false;
+  std::size_t root = 0;
+  forest children;
+};
+
+/// Orders up to this one are searched in full, whatever the budget.
+inline constexpr std::size_t fully_searched = 9;
+
+/// Conditions are numbered from `roots`: the first trees, of time leaves only, are decided by B.
+struct condition_range {
+  std::size_t end = 0;
+  bool complete = true;
+};
+
+template <std::size_t Size>
+constexpr condition_range conditions_of(const forest_index<Size>& index, std::size_t roots,
+                                        std::size_t order, std::size_t budget) {
+  const std::size_t all = index.root_count(order - 1) * roots;
+  const bool complete = order <= fully_searched || all <= budget + roots;
+  return {complete ? all : budget + roots, complete};
+}
+
+constexpr order_outcome failure_of_b(const assumptions_held& held) {
+  const int order = held.quadrature_order();
+  return {order, true, held.b[0] == order ? 0U : 1U, {static_cast<std::size_t>(order), 0}};
+}
+
+constexpr order_outcome failure_of_tree(std::size_t order, std::size_t roots, std::size_t number) {
+  return {static_cast<int>(order) - 1, true, number % roots, {order - 1, number / roots}};
+}
+
+/// Elementary weights at run time, each computed once.
+template <field F>
+class weight_cache {
+ public:
+  explicit weight_cache(const scheme<F>& method) : method_(method) {}
+
+  F residual(const forest_index<dynamic>& index, std::size_t root, forest children) {
+    const std::size_t order = children.weight + 1;
+    if (children.number == 0) {
+      return tree_residual(method_, root, order, of(index, children), of(index, {}));
+    }
+    const forest_split parts = index.split(children, true);
+    return tree_residual(method_, root, order, child(index, parts), of(index, parts.others));
+  }
+
+ private:
+  using key = std::tuple<std::size_t, std::size_t, std::size_t>;
+  static constexpr std::size_t not_planted = 2;
+
+  template <std::invocable Make>
+  const elementary_weight<F>& remembered(const key& name, const Make& make) {
+    const auto found = known_.find(name);
+    return found != known_.end() ? found->second : known_.emplace(name, make()).first->second;
+  }
+  const elementary_weight<F>& child(const forest_index<dynamic>& index, const forest_split& parts) {
+    const forest below = parts.below_child;
+    return remembered({below.weight, below.number, parts.colour}, [&] {
+      return planted(method_, parts.colour, below.weight, of(index, below));
+    });
+  }
+  const elementary_weight<F>& of(const forest_index<dynamic>& index, forest whole) {
+    return remembered({whole.weight, whole.number, not_planted}, [&] {
+      if (whole.weight == 0) return empty_forest(method_);
+      const forest_split parts = index.split(whole, false);
+      if (parts.child_is_time) return with_time_leaf(method_, of(index, parts.others));
+      if (parts.others.weight == 0) return child(index, parts);
+      return merged(method_, child(index, parts), of(index, parts.others));
+    });
+  }
+
+  const scheme<F>& method_;
+  std::map<key, elementary_weight<F>> known_;
+};
+
+template <field F>
+struct order_verdict {
+  int order = 0;
+  bool settled = false;  // if not, `order` is only a lower bound, and there is no tree
+  std::string tree;      // of order + 1 vertices
+  F residual = F(0);
+};
+
+/// The order at run time. `budget` limits the trees checked in each order past `fully_searched`.
+template <field F, acceptance<F> Accept = exactly_zero>
+order_verdict<F> find_order(const scheme<F>& method, const Accept& accept = {},
+                            std::size_t budget = 100'000) {
+  const assumptions_held held =
+      collect_assumptions(method.parts, method.shares_weights() ? 1 : 2,
+                          [&](const assumption& which) { return largest(method, which, accept); });
+  // No s stages give more than order 2s, so a check that accepts more has told nothing past it.
+  const int highest = 2 * static_cast<int>(method.size);
+  weight_cache<F> weights(method);
+  const auto explained = [&](const order_outcome& outcome) {
+    const forest_index<dynamic> index(held.pruned, outcome.children.weight);
+    order_verdict<F> result{
+        outcome.order, true, {}, weights.residual(index, outcome.root, outcome.children)};
+    index.write_tree(result.tree, outcome.root, outcome.children);
+    return result;
+  };
+  for (int proved = least(held.bound(), highest);; ++proved) {
+    if (proved == held.quadrature_order()) return explained(failure_of_b(held));
+    if (proved == highest) return {proved, false, {}, F(0)};
+    const auto order = static_cast<std::size_t>(proved) + 1;
+    const forest_index<dynamic> index(held.pruned, order - 1);
+    const condition_range range = conditions_of(index, held.roots, order, budget);
+    for (std::size_t number = held.roots; number < range.end; ++number) {
+      const order_outcome tried = failure_of_tree(order, held.roots, number);
+      if (!accept(weights.residual(index, tried.root, tried.children))) return explained(tried);
+    }
+    if (!range.complete) return {proved, false, {}, F(0)};
+  }
+}
+
+}  // namespace canonica::detail

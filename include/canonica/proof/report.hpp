@@ -1,0 +1,226 @@
+// Why a proof says no: as a value to read, and as an assertion that the compiler prints.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include <canonica/exact/text.hpp>
+#include <canonica/proof/locate.hpp>
+#include <canonica/proof/order.hpp>
+
+namespace canonica {
+namespace detail {
+
+inline constexpr std::size_t message_capacity = 400;
+
+struct structure_report {
+  bool holds = true;
+  std::size_t i = 0;  // stages, from 0; for a kernel, the degrees of a Legendre coefficient
+  std::size_t j = 0;
+  std::optional<surd> residual;  // there, exactly, unless the nodes have no closed form
+  double approximate_residual = 0;
+  fixed_text<message_capacity> message;
+
+  constexpr explicit operator bool() const { return holds; }
+};
+
+struct tree_report {
+  fixed_text<message_capacity> tree;
+  surd residual;  // b.Phi - 1 / gamma
+  fixed_text<message_capacity> message;
+};
+
+constexpr const char* formula_of(condition failed, std::size_t part, bool is_pair) {
+  switch (failed) {
+    case condition::symplectic:
+      return is_pair ? "b_i a_hat_ij + b_hat_j a_ji - b_i b_hat_j"
+                     : "b_i a_ij + b_j a_ji - b_i b_j";
+    case condition::equal_weights:
+      return "b_i - b_hat_i";
+    case condition::mirrored_nodes:
+      return "c_i + c_j - 1";
+    case condition::mirrored_weights:
+      return part == 0 ? "b_i - b_j" : "b_hat_i - b_hat_j";
+    default:
+      return part == 0 ? "a_ij + its mirror image - b_j" : "a_hat_ij + its mirror image - b_hat_j";
+  }
+}
+
+constexpr void write_pair(text_sink auto& out, const char* name, std::size_t i, std::size_t j) {
+  write(out, name);
+  write(out, " (");
+  write(out, i);
+  write(out, ", ");
+  write(out, j);
+  write(out, "): ");
+}
+
+/// The coefficient of L_i(tau) L_j(sigma) in the residual of the kernel, for a scheme with a rule.
+template <exact_field F>
+constexpr F kernel_residual(const scheme<F>& method, const verdict<F>& failure) {
+  const F in_sigma = failure.residual / method.metric[0][failure.j];
+  return failure.failed == condition::symplectic ? in_sigma / method.metric[0][failure.i]
+                                                 : in_sigma;
+}
+
+template <exact_field F>
+constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
+                             const verdict<F>& failure) {
+  if (!method.rule) {
+    write_pair(out, "stages", failure.i, failure.j);
+    write(out, formula_of(failure.failed, failure.part, method.parts == 2));
+  } else if (failure.failed == condition::mirrored_nodes) {
+    return write(out, "the nodes are not symmetric about 1/2");
+  } else {
+    write_pair(out, "Legendre coefficient", failure.i, failure.j);
+    write(out, failure.part == 1 || (method.parts == 2 && failure.failed == condition::symplectic)
+                   ? "A_hat(tau, sigma) + "
+                   : "A(tau, sigma) + ");
+    write(out,
+          failure.failed == condition::symplectic ? "A(sigma, tau) - 1" : "its mirror image - 1");
+  }
+  write(out, " = ");
+  write(out, surd_of<F>(method.rule ? kernel_residual(method, failure) : failure.residual));
+}
+
+/// The tableau of a method with a closed form, as a recipe.
+template <recipe R>
+struct closed_form_recipe {
+  using field_type = std::conditional_t<R::is_legendre, surd, typename R::field_type>;
+  static constexpr std::size_t stages = R::stages;
+  static constexpr std::size_t parts = R::parts;
+  static constexpr bool is_legendre = false;
+  static constexpr const scheme<field_type>& value() { return R::closed_form(); }
+};
+
+template <recipe R, bool Symmetry>
+constexpr const verdict<typename R::field_type>& verdict_on() {
+  if constexpr (Symmetry) {
+    return symmetric_verdict<R>;
+  } else {
+    return symplectic_verdict<R>;
+  }
+}
+
+template <recipe R, bool Symmetry>
+struct residual_rows {
+  using numbered = void;
+  template <std::size_t I>
+  static constexpr std::optional<located_failure> found = locate_in_row<typename R::field_type, 5>(
+      R::value(), verdict_on<R, Symmetry>(), nodes_constant<*R::value().rule, 5>, I);
+  template <std::size_t I>
+  static constexpr bool holds = !found<I>;
+};
+
+template <recipe R, bool Symmetry, bool HasStages>
+constexpr structure_report make_structure_report() {
+  constexpr const auto& failure = verdict_on<R, Symmetry>();
+  structure_report report;
+  if constexpr (!failure.holds()) {
+    text_writer<message_capacity> out;
+    if constexpr (R::is_legendre && HasStages) {
+      using rows = residual_rows<R, Symmetry>;
+      constexpr std::size_t row = first_failure<rows, 0, R::stages - 1>();
+      constexpr located_failure found = rows::template found<row>.value();
+      report = {false, found.i, found.j, std::nullopt, found.residual, {}};
+      write_pair(out, "stages", found.i, found.j);
+    } else {
+      const surd exact = R::is_legendre ? kernel_residual(R::value(), failure) : failure.residual;
+      report = {false, failure.i, failure.j, exact, midpoint_as<double>(enclose<5>(exact, 5)), {}};
+    }
+    write_failure(out, R::value(), failure);
+    report.message = out.result;
+  }
+  return report;
+}
+
+template <proof_subject M, bool Symmetry>
+constexpr structure_report report_on() {
+  using R = recipe_of<M>;
+  if constexpr (verdict_on<R, Symmetry>().holds()) {
+    return {};
+  } else if constexpr (R::has_closed_form) {
+    return make_structure_report<closed_form_recipe<R>, Symmetry, true>();
+  } else {
+    return make_structure_report<R, Symmetry, exact_method<M>>();
+  }
+}
+
+template <recipe R>
+constexpr tree_report make_tree_report() {
+  constexpr int proved = settled_order<R>();
+  constexpr order_outcome found = order_constant<R>;
+  constexpr surd residual =
+      residual_of<R, found.root, found.children.weight, found.children.number>();
+  text_writer<message_capacity> tree, out;
+  index_constant<R, found.children.weight>.write_tree(tree, found.root, found.children);
+  write(out, "order ");
+  write(out, static_cast<unsigned>(proved));
+  write(out, "; the tree ");
+  write(out, tree.result.text);
+  write(out, " has the residual ");
+  write(out, residual);
+  return {tree.result, residual, out.result};
+}
+
+/// Clang shortens a long string in a template argument, so a message goes in pieces.
+inline constexpr std::size_t piece_length = 32;
+
+template <const auto& Report, std::size_t K>
+constexpr auto message_piece() {
+  constexpr std::size_t length = smaller(piece_length, Report.message.size() - K * piece_length);
+  fixed_text<length> piece;
+  for (std::size_t i = 0; i < length; ++i)
+    piece.text[i] = Report.message.text[K * piece_length + i];
+  return piece;
+}
+
+template <fixed_text... Because>
+constexpr bool proof_fails() {
+  static_assert(sizeof...(Because) == 0,
+                "canonica: the proof fails; the arguments of proof_fails, printed with this "
+                "message, say where");
+  return true;
+}
+
+template <const auto& Report, std::size_t... K>
+constexpr bool fail_with(std::index_sequence<K...>) {
+  return proof_fails<message_piece<Report, K>()...>();
+}
+
+template <const auto& Report>
+constexpr bool assert_no_message() {
+  constexpr std::size_t pieces = (Report.message.size() + piece_length - 1) / piece_length;
+  return fail_with<Report>(std::make_index_sequence<pieces>());
+}
+
+}  // namespace detail
+
+/// `holds`; and if not, the stages `i` and `j`, the `residual` there, and a `message`.
+template <detail::proof_subject M>
+inline constexpr detail::structure_report symplecticity = detail::report_on<M, false>();
+template <detail::proof_subject M>
+inline constexpr detail::structure_report symmetry = detail::report_on<M, true>();
+
+/// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
+template <exact_method M>
+inline constexpr detail::tree_report failing_tree =
+    detail::make_tree_report<typename M::recipe_type>();
+
+/// For static_assert: true, or a compile error that says where the proof fails.
+template <detail::proof_subject M>
+inline constexpr bool assert_symplectic = detail::assert_no_message<symplecticity<M>>();
+template <detail::proof_subject M>
+inline constexpr bool assert_symmetric = detail::assert_no_message<symmetry<M>>();
+
+/// The same, of the order being at least Order.
+template <exact_method M, int Order>
+inline constexpr bool assert_order = [] {
+  if constexpr (proved_order<M> >= Order) {
+    return true;
+  } else {
+    return detail::assert_no_message<failing_tree<M>>();
+  }
+}();
+
+}  // namespace canonica

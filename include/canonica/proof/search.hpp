@@ -1,0 +1,105 @@
+// Every proof is a search through numbered conditions for one that fails. At run time that is a
+// loop. In the compiler each condition is a constant of its own, because compilers limit the work
+// in one constant expression.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+
+#include <canonica/method/rk.hpp>
+
+namespace canonica::detail {
+
+/// Says which residuals count as zero. Any other choice than this one is a check, not a proof.
+struct exactly_zero {
+  template <field F>
+  constexpr bool operator()(const F& residual) const {
+    return residual.is_zero();
+  }
+};
+
+template <class Accept, class F>
+concept acceptance = std::predicate<const Accept&, const F&>;
+
+template <class Conditions>
+concept numbered_conditions = requires { typename Conditions::numbered; };
+
+/// The least I in [Begin, End) without Conditions::holds<I>, or End. It looks at no later I, and
+/// halves the range so that templates nest only logarithmically.
+template <numbered_conditions Conditions, std::size_t Begin, std::size_t End>
+constexpr std::size_t first_failure() {
+  if constexpr (Begin >= End) {
+    return End;
+  } else if constexpr (Begin + 1 == End) {
+    return Conditions::template holds<Begin> ? End : Begin;
+  } else {
+    constexpr std::size_t middle = Begin + (End - Begin) / 2;
+    constexpr std::size_t early = first_failure<Conditions, Begin, middle>();
+    if constexpr (early < middle) {
+      return early;
+    } else {
+      constexpr std::size_t late = first_failure<Conditions, middle, End>();
+      return late;
+    }
+  }
+}
+
+/// Two kernels as the subject of a proof: a continuous-stage partitioned method.
+template <class T>
+concept kernel_pair = requires {
+  requires stage_kernel<typename T::first_type> && stage_kernel<typename T::second_type>;
+};
+
+template <stage_kernel... Kernels>
+struct continuous_recipe {
+  using field_type = field_for<(Kernels::is_rational && ...)>;
+  static constexpr std::size_t stages = [] {
+    std::size_t terms = 0;
+    ((terms = larger(terms, kernel_constant<field_type, Kernels>.size())), ...);
+    return continuous_rule(terms).size;
+  }();
+  static constexpr std::size_t parts = sizeof...(Kernels);
+  static constexpr bool is_legendre = true;
+  static constexpr bool has_closed_form = false;
+
+  template <exact_field F>
+  static constexpr scheme<F> constant =
+      joined(sampled_scheme<F>(kernel_constant<F, Kernels>, {rule_family::gauss, stages})...);
+  static constexpr const scheme<field_type>& value() { return constant<field_type>; }
+};
+
+template <class T>
+concept continuous_subject = stage_kernel<T> || kernel_pair<T>;
+
+/// A method, a kernel or a pair of kernels.
+template <class T>
+concept proof_subject = exact_method<T> || continuous_subject<T>;
+
+template <class T>
+struct recipe_for {
+  using type = typename T::recipe_type;
+};
+template <stage_kernel Kernel>
+struct recipe_for<Kernel> {
+  using type = continuous_recipe<Kernel>;
+};
+template <kernel_pair Pair>
+struct recipe_for<Pair> {
+  using type = continuous_recipe<typename Pair::first_type, typename Pair::second_type>;
+};
+
+template <proof_subject T>
+using recipe_of = typename recipe_for<T>::type;
+
+}  // namespace canonica::detail
+
+namespace canonica::kernel {
+
+/// A continuous-stage partitioned method, to be proved; `prk` samples one on a rule.
+template <stage_kernel Kernel, stage_kernel KernelHat = conjugate<Kernel>>
+struct pair {
+  using first_type = Kernel;
+  using second_type = KernelHat;
+};
+
+}  // namespace canonica::kernel

@@ -1,0 +1,210 @@
+// The stability function R(z) = 1 + z b (I - z A)^-1 1, as polynomials in lowest terms.
+//
+// Similarity transformations bring A to Hessenberg form with the vector 1 along the first axis, and
+// drop the stages that 1 does not reach. The same on the transpose drops those that b does not
+// see. What is left is a minimal realisation, whose two polynomials have no common factor; Hyman's
+// recurrence gives them. An explicit method needs none of this: its series ends.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include <canonica/proof/search.hpp>
+
+namespace canonica {
+namespace detail {
+
+/// Coefficients in ascending powers of z. The denominator starts with 1.
+template <field F>
+struct polynomial_ratio {
+  vec<F> numerator;
+  vec<F> denominator;
+};
+
+/// The computation in small steps, so that the compiler can take one at a time.
+template <field F>
+class stability_search {
+ public:
+  constexpr stability_search(const scheme<F>& method, std::size_t part)
+      : a_(method.a[part]),
+        start_(method.one),
+        weights_(method.weighted(part, method.one)),
+        size_(method.size),
+        result_{vec<F>(1, F(1)), vec<F>(1, F(1))} {
+    for (std::size_t i = 0; i < size_; ++i) {
+      for (std::size_t j = i; j < size_; ++j) {
+        if (!a_[i][j].is_zero()) phase_ = phase::reach;
+      }
+    }
+  }
+
+  constexpr bool done() const { return phase_ == phase::done; }
+  constexpr const polynomial_ratio<F>& result() const { return result_; }
+
+  constexpr void step() {
+    if (phase_ == phase::series) {
+      result_.numerator.push_back(dot<F>(weights_, start_));
+      start_ = times_column<F>(a_, start_);
+      if (is_zero_vector<F>(start_)) finish();
+    } else if (phase_ == phase::solve) {
+      x_.size() <= size_ ? solve_row() : assemble();
+    } else if (!eliminate()) {
+      next_phase();
+    }
+  }
+
+ private:
+  enum class phase { series, reach, see, solve, done };
+
+  static constexpr void exchange(F& x, F& y) {
+    const F kept = x;
+    x = y;
+    y = kept;
+  }
+  /// The column being cleared below `pivot_`; the start vector stands before the first.
+  constexpr F& source(std::size_t i) { return pivot_ == 0 ? start_[i] : a_[i][pivot_ - 1]; }
+
+  /// Clears one entry. False when no stage is left to reach.
+  constexpr bool eliminate() {
+    for (; pivot_ < size_; ++pivot_) {
+      std::size_t i = pivot_ + 1;
+      while (i < size_ && source(i).is_zero()) ++i;
+      if (i == size_) {
+        if (source(pivot_).is_zero()) return false;
+        continue;
+      }
+      source(pivot_).is_zero() ? swap_stages(i) : subtract_stage(i, source(i) / source(pivot_));
+      return true;
+    }
+    return false;
+  }
+  constexpr void swap_stages(std::size_t i) {
+    for (std::size_t k = 0; k < size_; ++k) exchange(a_[i][k], a_[pivot_][k]);
+    for (std::size_t k = 0; k < size_; ++k) exchange(a_[k][i], a_[k][pivot_]);
+    exchange(start_[i], start_[pivot_]);
+    exchange(weights_[i], weights_[pivot_]);
+  }
+  constexpr void subtract_stage(std::size_t i, const F& factor) {
+    add_multiple<F>(a_[i], -factor, a_[pivot_]);
+    for (std::size_t k = 0; k < size_; ++k) a_[k][pivot_] = a_[k][pivot_] + factor * a_[k][i];
+    start_[i] = start_[i] - factor * start_[pivot_];
+    weights_[pivot_] = weights_[pivot_] + factor * weights_[i];
+  }
+
+  constexpr void next_phase() {
+    size_ = pivot_;
+    pivot_ = 0;
+    if (size_ == 0) return finish();
+    if (phase_ == phase::reach) {
+      a_ = transposed<F>(a_);
+      for (std::size_t k = 0; k < size_; ++k) exchange(start_[k], weights_[k]);
+      phase_ = phase::see;
+    } else {
+      x_.push_back(vec<F>(1, F(1)));
+      phase_ = phase::solve;
+    }
+  }
+
+  /// Solves (w I - A) x = chi(w) e_0 upwards. x_[k], of degree k in w, is component size - 1 - k,
+  /// and the last is chi.
+  constexpr void solve_row() {
+    const std::size_t degree = x_.size(), row = size_ - degree;
+    vec<F> sum = zero_vector<F>(degree + 1), next = sum;
+    for (std::size_t k = 0; k < degree; ++k) sum[k + 1] = x_[degree - 1][k];
+    for (std::size_t k = 0; k < degree; ++k) add_multiple<F>(sum, -a_[row][size_ - 1 - k], x_[k]);
+    add_multiple<F>(next, row == 0 ? F(1) : F(F(1) / a_[row][row - 1]), sum);
+    x_.push_back(next);
+  }
+  /// R = 1 + b (w I - A)^-1 1, with w = 1 / z.
+  constexpr void assemble() {
+    const vec<F>& chi = x_.back();
+    vec<F> above = chi;
+    for (std::size_t k = 0; k < size_; ++k) {
+      add_multiple<F>(above, start_[0] * weights_[size_ - 1 - k], x_[k]);
+    }
+    for (std::size_t k = size_; k-- > 0;) {
+      result_.numerator.push_back(above[k] / chi.back());
+      result_.denominator.push_back(chi[k] / chi.back());
+    }
+    finish();
+  }
+  constexpr void finish() {
+    while (result_.numerator.back().is_zero()) result_.numerator.pop_back();
+    while (result_.denominator.back().is_zero()) result_.denominator.pop_back();
+    phase_ = phase::done;
+  }
+
+  matrix<F> a_;
+  vec<F> start_;
+  vec<F> weights_;
+  std::size_t size_;
+  polynomial_ratio<F> result_;
+  phase phase_ = phase::series;
+  std::size_t pivot_ = 0;
+  matrix<F> x_;
+};
+
+/// At run time. Lowest terms are decided exactly, so the numbers must be exact.
+template <exact_field F>
+polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
+  stability_search<F> search(method, part);
+  while (!search.done()) search.step();
+  return search.result();
+}
+
+template <recipe R, std::size_t Part, std::size_t Steps>
+inline constexpr stability_search<typename R::field_type> stability_after = [] {
+  if constexpr (Steps == 0) {
+    return stability_search<typename R::field_type>(R::value(), Part);
+  } else {
+    auto search = stability_after<R, Part, Steps - 1>;
+    search.step();
+    return search;
+  }
+}();
+
+template <recipe R, std::size_t Part>
+struct stability_steps {
+  using numbered = void;
+  template <std::size_t Steps>
+  static constexpr bool holds = !stability_after<R, Part, Steps>.done();
+};
+
+template <std::size_t Above, std::size_t Below>
+struct stability_ratio {
+  std::array<surd, Above> numerator;
+  std::array<surd, Below> denominator;
+
+  constexpr surd operator()(const surd& z) const {
+    surd above, below;
+    for (std::size_t k = Above; k-- > 0;) above = above * z + numerator[k];
+    for (std::size_t k = Below; k-- > 0;) below = below * z + denominator[k];
+    return above / below;
+  }
+};
+
+template <recipe R, std::size_t Part>
+constexpr auto prove_stability() {
+  constexpr std::size_t most = R::stages * (R::stages + 4) + 4;
+  constexpr std::size_t steps = first_failure<stability_steps<R, Part>, 0, most>();
+  constexpr const auto& found = stability_after<R, Part, steps>.result();
+  stability_ratio<found.numerator.size(), found.denominator.size()> ratio{};
+  for (std::size_t k = 0; k < found.numerator.size(); ++k) ratio.numerator[k] = found.numerator[k];
+  for (std::size_t k = 0; k < found.denominator.size(); ++k) {
+    ratio.denominator[k] = found.denominator[k];
+  }
+  return ratio;
+}
+
+}  // namespace detail
+
+/// One step of y' = lambda y multiplies y by numerator(z) / denominator(z), with z = h lambda. Both
+/// are arrays of `surd`, in ascending powers and lowest terms. The hatted form is that of a pair's
+/// second tableau.
+template <exact_method M>
+inline constexpr auto stability_function = detail::prove_stability<typename M::recipe_type, 0>();
+template <exact_method M>
+inline constexpr auto stability_function_hat =
+    detail::prove_stability<typename M::recipe_type, M::recipe_type::parts - 1>();
+
+}  // namespace canonica

@@ -1,0 +1,166 @@
+// Symmetry of a method, of a pair and of continuous-stage kernels: a step back undoes a step.
+#pragma once
+
+#include <cstddef>
+
+#include <canonica/proof/search.hpp>
+#include <canonica/proof/verdict.hpp>
+
+namespace canonica::detail {
+
+/// The reflection takes L_n to (-1)^n L_n, and 1 b^T is the matrix with a single 1 at (0, 0).
+template <field F>
+constexpr F legendre_symmetry_residual(const scheme<F>& method, std::size_t part, std::size_t m,
+                                       std::size_t n) {
+  const F& entry = method.a[part][m][n];
+  return (m + n) % 2 == 1 ? F(0) : F(entry + entry - F(m + n == 0 ? 1 : 0));
+}
+
+template <field F, acceptance<F> Accept>
+constexpr verdict<F> check_legendre_symmetric(const scheme<F>& method, const Accept& accept) {
+  // The node polynomial L_R - tail_sign L_{R-1} changes under the reflection.
+  if (!method.rule->is_symmetric()) {
+    return {condition::mirrored_nodes, 0, method.size - 1, method.size - 1,
+            F(-2 * method.rule->tail_sign())};
+  }
+  for (std::size_t part = 0; part < method.parts; ++part) {
+    for (std::size_t m = 0; m < method.size; ++m) {
+      for (std::size_t n = m % 2; n < method.size; n += 2) {
+        const F residual = legendre_symmetry_residual(method, part, m, n);
+        if (!accept(residual)) return {condition::mirrored_entries, part, m, n, residual};
+      }
+    }
+  }
+  return {};
+}
+
+template <field F>
+using stage_list = list<std::size_t, capacity_for<F>>;
+
+/// The conditions between stage i and the stages up to it, which `mirror` must already cover.
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr verdict<F> check_mirrored_stage(const scheme<F>& method, const stage_list<F>& mirror,
+                                          std::size_t i, const Accept& accept = {}) {
+  verdict<F> found;
+  const auto fails = [&](condition which, std::size_t part, std::size_t row, std::size_t column,
+                         const F& residual) {
+    if (!accept(residual)) found = {which, part, row, column, residual};
+    return !found.holds();
+  };
+  const std::size_t image = mirror[i];
+  if (fails(condition::mirrored_nodes, 0, i, image, method.c[i] + method.c[image] - F(1))) {
+    return found;
+  }
+  for (std::size_t part = 0; part < method.parts; ++part) {
+    const vec<F>& b = method.metric[part];
+    const auto entry_fails = [&](std::size_t row, std::size_t column) {
+      const matrix<F>& a = method.a[part];
+      return fails(condition::mirrored_entries, part, row, column,
+                   a[row][column] + a[mirror[row]][mirror[column]] - b[column]);
+    };
+    if (fails(condition::mirrored_weights, part, i, image, b[i] - b[image])) return found;
+    for (std::size_t j = 0; j <= i; ++j) {
+      if (entry_fails(i, j) || (j < i && entry_fails(j, i))) return found;
+    }
+  }
+  return found;
+}
+
+template <field F>
+constexpr bool is_taken(const stage_list<F>& mirror, std::size_t stage) {
+  for (std::size_t k = 0; k < mirror.size(); ++k) {
+    if (mirror[k] == stage) return true;
+  }
+  return false;
+}
+
+/// Backtracks over the numberings of the stages; only repeated nodes leave any choice.
+template <field F, acceptance<F> Accept>
+constexpr bool extend_mirror(const scheme<F>& method, stage_list<F>& mirror, std::size_t& budget,
+                             const Accept& accept) {
+  const std::size_t i = mirror.size();
+  if (i == method.size) return true;
+  for (std::size_t image = method.size; image-- > 0;) {
+    if (is_taken<F>(mirror, image)) continue;
+    if (--budget == 0) past_limit("canonica: too many stages are alike to decide symmetry");
+    mirror.push_back(image);
+    if (check_mirrored_stage(method, mirror, i, accept).holds() &&
+        extend_mirror(method, mirror, budget, accept)) {
+      return true;
+    }
+    mirror.pop_back();
+  }
+  return false;
+}
+
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr bool has_mirror(const scheme<F>& method, const Accept& accept = {}) {
+  stage_list<F> mirror;
+  std::size_t budget = 1'000'000;
+  return extend_mirror(method, mirror, budget, accept);
+}
+
+/// The numbering to report a failure in: by the nodes if they are symmetric, or else reversed.
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr stage_list<F> likely_mirror(const scheme<F>& method, const Accept& accept = {}) {
+  stage_list<F> mirror, reversed;
+  for (std::size_t i = 0; i < method.size; ++i) {
+    reversed.push_back(method.size - 1 - i);
+    for (std::size_t image = method.size; mirror.size() == i && image-- > 0;) {
+      if (!is_taken<F>(mirror, image) && accept(F(method.c[i] + method.c[image] - F(1)))) {
+        mirror.push_back(image);
+      }
+    }
+  }
+  return mirror.size() == method.size ? mirror : reversed;
+}
+
+/// A method is symmetric if it is its own adjoint, up to the numbering of its stages.
+template <field F, acceptance<F> Accept = exactly_zero>
+constexpr verdict<F> check_symmetric(const scheme<F>& method, const Accept& accept = {}) {
+  if (method.rule) return check_legendre_symmetric(method, accept);
+  const stage_list<F> likely = likely_mirror(method, accept);
+  verdict<F> first;
+  for (std::size_t i = 0; first.holds() && i < method.size; ++i) {
+    first = check_mirrored_stage(method, likely, i, accept);
+  }
+  return first.holds() || has_mirror(method, accept) ? verdict<F>() : first;
+}
+
+template <recipe R>
+struct mirrored_stages {
+  using numbered = void;
+  static constexpr stage_list<typename R::field_type> mirror = likely_mirror(R::value());
+  template <std::size_t I>
+  static constexpr verdict<typename R::field_type> stage =
+      check_mirrored_stage(R::value(), mirror, I);
+  template <std::size_t I>
+  static constexpr bool holds = stage<I>.holds();
+};
+
+/// check_symmetric, with each stage a constant of its own.
+template <recipe R>
+constexpr verdict<typename R::field_type> prove_symmetric() {
+  if constexpr (R::is_legendre) {
+    return check_legendre_symmetric(R::value(), exactly_zero());
+  } else {
+    constexpr std::size_t i = first_failure<mirrored_stages<R>, 0, R::stages>();
+    if constexpr (i < R::stages) {
+      if (!has_mirror(R::value())) return mirrored_stages<R>::template stage<i>;
+    }
+    return {};
+  }
+}
+
+template <recipe R>
+inline constexpr verdict<typename R::field_type> symmetric_verdict = prove_symmetric<R>();
+
+}  // namespace canonica::detail
+
+namespace canonica {
+
+/// Whether the method is its own adjoint.
+template <detail::proof_subject M>
+inline constexpr bool is_symmetric = detail::symmetric_verdict<detail::recipe_of<M>>.holds();
+
+}  // namespace canonica
