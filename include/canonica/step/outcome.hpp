@@ -16,6 +16,8 @@ enum class status : std::uint8_t {
   not_finite,        ///< NaN or infinity in the state or from the right-hand side
   no_convergence,    ///< the stage equations could not be solved to rounding level
   too_large,         ///< past a stated limit on size
+  io_error,          ///< a file or stream could not be read or written
+  bad_checkpoint,    ///< not a checkpoint, a damaged one, or one of another kind of run
   exception,         ///< a callable threw while it worked on this member of an ensemble
 };
 
