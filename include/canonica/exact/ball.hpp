@@ -8,7 +8,7 @@
 
 #include <canonica/exact/field.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 inline constexpr int limb_bits = 56;
 inline constexpr long long limb_base = 1LL << limb_bits;
@@ -227,4 +227,4 @@ constexpr int certain_sign(const ball<Size>& x) {
   return end_of(combine(-1, x, 0, x), 1).limb[0] < 0 ? 1 : 0;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -3,7 +3,7 @@
 
 #include <stdexcept>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 // Neither function is constexpr, on purpose: in a constant expression the compiler stops at the
 // call and shows its line, which holds the message.
@@ -14,4 +14,4 @@ namespace canonica::detail {
 /// The input is past a stated limit.
 [[noreturn]] inline void past_limit(const char* message) { throw std::overflow_error(message); }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

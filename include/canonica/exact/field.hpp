@@ -7,7 +7,7 @@
 #include <canonica/exact/list.hpp>
 #include <canonica/exact/surd.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 template <class F>
 concept field = std::copyable<F> && std::constructible_from<F, int> && requires(const F& x) {
@@ -130,4 +130,4 @@ constexpr bool is_zero_vector(const vec<F>& v) {
   return true;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

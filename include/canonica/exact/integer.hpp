@@ -9,7 +9,7 @@
 
 #include <canonica/exact/fail.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 using int128 = __int128_t;
 using uint128 = __uint128_t;
@@ -209,4 +209,4 @@ constexpr Z power(Z base, int exponent) {
   return result;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -6,7 +6,7 @@
 
 #include <canonica/exact/field.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// L_0(tau), ..., L_{count-1}(tau).
 template <field F>
@@ -45,4 +45,4 @@ constexpr F polynomial_value(const vec<F>& p, const F& tau) {
   return value;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

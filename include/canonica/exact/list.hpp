@@ -9,7 +9,7 @@
 
 #include <canonica/exact/fail.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// The capacity that stands for "on the heap, without a bound".
 inline constexpr std::size_t dynamic = 0;
@@ -67,4 +67,4 @@ using plain_array = typename list_of<T, Size>::plain;
 /// Room for the 32 stages of the largest typed-in tableau, and a polynomial of that degree.
 inline constexpr std::size_t fixed_capacity = 36;
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

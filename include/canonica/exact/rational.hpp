@@ -7,7 +7,7 @@
 #include <canonica/exact/fail.hpp>
 #include <canonica/exact/integer.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 template <class Z>
 class basic_rational {
@@ -112,4 +112,4 @@ class basic_rational {
 using rational = basic_rational<integer>;
 using unbounded_rational = basic_rational<unbounded_integer>;
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

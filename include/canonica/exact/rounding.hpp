@@ -11,7 +11,7 @@
 
 #include <canonica/exact/ball.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 struct number_format {
   int radix = 2;  // 2 or 10
@@ -167,4 +167,4 @@ T to_float(const rounded<Z>& x) {
   }
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

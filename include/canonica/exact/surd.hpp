@@ -11,7 +11,7 @@
 #include <canonica/exact/rational.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 /// n = outside^2 inside, with `inside` square-free.
 struct square_split {
@@ -199,10 +199,10 @@ class basic_surd {
 
 using unbounded_surd = basic_surd<unbounded_integer>;
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// An exact number: a sum of rational multiples of square roots, with + - * / and comparisons.
-using surd = detail::basic_surd<detail::integer>;
+using surd = detail::maths::basic_surd<detail::maths::integer>;
 
 /// numerator / denominator, exactly.
 template <std::convertible_to<surd> Numerator, std::convertible_to<surd> Denominator>
@@ -213,7 +213,7 @@ constexpr surd fraction(const Numerator& numerator, const Denominator& denominat
 /// The square root of a rational number, exactly.
 template <std::convertible_to<surd> Radicand>
 constexpr surd root(const Radicand& radicand) {
-  return surd::root(static_cast<detail::rational>(surd(radicand)));
+  return surd::root(static_cast<detail::maths::rational>(surd(radicand)));
 }
 
 }  // namespace canonica

@@ -8,7 +8,7 @@
 
 #include <canonica/exact/field.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// Text that can be a template argument, so that a compiler prints it. What does not fit is cut
 /// off, and marked by three dots.
@@ -93,4 +93,4 @@ std::basic_ostream<char, Traits>& operator<<(std::basic_ostream<char, Traits>& o
   return out << to_string(x);
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -5,7 +5,7 @@
 
 #include <canonica/method/scheme.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// The integral of the Lagrange polynomial that is 1 at node i.
 template <field F>
@@ -69,4 +69,4 @@ constexpr scheme<F> interpolatory_scheme(const matrix<F>& kernel, const vec<F>& 
   return tableau_on_nodes<F>(a, nodes);
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

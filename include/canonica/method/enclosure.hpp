@@ -6,7 +6,7 @@
 #include <canonica/exact/ball.hpp>
 #include <canonica/method/scheme.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 template <std::size_t Size>
 using balls = list<ball<Size>, Size == dynamic ? dynamic : fixed_capacity>;
@@ -211,4 +211,4 @@ constexpr balls<Size> enclose_line(const scheme<F>& method, const tableau_line& 
   return entries;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -13,7 +13,7 @@
 
 #include <canonica/method/enclosure.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// x = 2c - 1 of node i, if c is 0, 1/2 or 1.
 constexpr std::optional<int> rational_node(const quadrature& rule, std::size_t i) {
@@ -145,4 +145,4 @@ constexpr bool entry_equals(const scheme<F>& method, const tableau_line& line, s
   return vanishes_at<F>(rule, g, line.of == tableau_line::kind::a ? line.row : j, j);
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

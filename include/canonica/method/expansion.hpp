@@ -8,7 +8,7 @@
 
 #include <canonica/exact/field.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 constexpr std::size_t smaller(std::size_t a, std::size_t b) { return a < b ? a : b; }
 constexpr std::size_t larger(std::size_t a, std::size_t b) { return a < b ? b : a; }
@@ -86,4 +86,4 @@ constexpr kernel_degrees degrees_of(const matrix<F>& kernel) {
   return degrees;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -10,7 +10,7 @@
 
 #include <canonica/method/rounded_tableau.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// What stands behind a method type: the constant scheme `value()`, over `field_type`, and
 /// `build<F>()`, which makes the same scheme over another field.
@@ -196,4 +196,4 @@ constexpr float_array<T, R, Of, Part> make_float_array() {
   }
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

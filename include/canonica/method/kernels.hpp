@@ -11,7 +11,7 @@
 #include <canonica/method/expansion.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 inline constexpr std::size_t max_degree = 16;
 
@@ -83,23 +83,23 @@ constexpr bool is_skew_beside_half(const matrix<F>& kernel) {
   return true;
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 template <class K>
 concept stage_kernel = requires {
   { K::is_rational } -> std::convertible_to<bool>;
-  { K::template expansion<surd>() } -> std::same_as<detail::matrix<surd>>;
+  { K::template expansion<surd>() } -> std::same_as<detail::maths::matrix<surd>>;
 };
 
 namespace term {
 
 /// Ratio sqrt(Radicand) L_I(tau) L_J(sigma), in the Legendre polynomials with L_n(1) = 1.
-template <std::size_t I, std::size_t J, detail::std_ratio Ratio, std::intmax_t Radicand = 1>
-struct legendre : detail::basic_term<I, J, Ratio, Radicand, 1> {};
+template <std::size_t I, std::size_t J, detail::maths::std_ratio Ratio, std::intmax_t Radicand = 1>
+struct legendre : detail::maths::basic_term<I, J, Ratio, Radicand, 1> {};
 
 /// Ratio sqrt(Radicand) P_I(tau) P_J(sigma), in the paper's orthonormal P_n = sqrt(2n + 1) L_n.
-template <std::size_t I, std::size_t J, detail::std_ratio Ratio, std::intmax_t Radicand = 1>
-struct normalised : detail::basic_term<I, J, Ratio, Radicand, (2 * I + 1) * (2 * J + 1)> {};
+template <std::size_t I, std::size_t J, detail::maths::std_ratio Ratio, std::intmax_t Radicand = 1>
+struct normalised : detail::maths::basic_term<I, J, Ratio, Radicand, (2 * I + 1) * (2 * J + 1)> {};
 
 }  // namespace term
 
@@ -107,39 +107,41 @@ namespace kernel {
 
 /// Example 3.1: 1/2 + (W_0 + ... + W_{S-1} + Lambda W_S) / 2, where
 /// W_i = L_{i+1}(tau) L_i(sigma) - L_i(tau) L_{i+1}(sigma).
-template <std::size_t S, detail::std_ratio Lambda = std::ratio<0>>
-struct skew : detail::named_kernel_type<detail::kernel_family::skew, S, Lambda> {};
+template <std::size_t S, detail::maths::std_ratio Lambda = std::ratio<0>>
+struct skew : detail::maths::named_kernel_type<detail::maths::kernel_family::skew, S, Lambda> {};
 
 /// Example 3.2: skew<S> + L_{S-1}(tau) L_S(sigma) / 2.
 template <std::size_t S>
-struct collocation : detail::named_kernel_type<detail::kernel_family::collocation, S> {};
+struct collocation
+    : detail::maths::named_kernel_type<detail::maths::kernel_family::collocation, S> {};
 
 /// Example 3.3: skew<S> + L_S(tau) L_S(sigma) / 2.
 template <std::size_t S>
-struct diagonal : detail::named_kernel_type<detail::kernel_family::diagonal, S> {};
+struct diagonal : detail::maths::named_kernel_type<detail::maths::kernel_family::diagonal, S> {};
 
 /// Theorem 2.2: every kernel with C(Alpha) and D(Beta). The terms are the free gamma_ij.
-template <std::size_t Alpha, std::size_t Beta, detail::kernel_term... Gamma>
+template <std::size_t Alpha, std::size_t Beta, detail::maths::kernel_term... Gamma>
 struct general {
-  static_assert(detail::larger(Alpha, Beta) <= detail::max_degree,
+  static_assert(detail::maths::larger(Alpha, Beta) <= detail::maths::max_degree,
                 "canonica: Alpha and Beta are limited to 16");
   static_assert(((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
                 "canonica: a free term (i, j) of kernel::general<Alpha, Beta> needs i >= Beta and "
                 "j >= Alpha; any other would break C(Alpha) or D(Beta)");
   static constexpr bool is_rational = (Gamma::is_rational && ...);
 
-  template <detail::exact_field F>
-  static constexpr detail::matrix<F> expansion() {
-    return detail::with_terms<F, Gamma...>(detail::general_kernel<F>(
-        detail::smaller(Alpha, detail::max_degree), detail::smaller(Beta, detail::max_degree)));
+  template <detail::maths::exact_field F>
+  static constexpr detail::maths::matrix<F> expansion() {
+    return detail::maths::with_terms<F, Gamma...>(
+        detail::maths::general_kernel<F>(detail::maths::smaller(Alpha, detail::maths::max_degree),
+                                         detail::maths::smaller(Beta, detail::maths::max_degree)));
   }
 };
 
 /// Theorem 3.1: 1/2 plus terms with alpha_ij = -alpha_ji.
-template <detail::kernel_term... Alpha>
+template <detail::maths::kernel_term... Alpha>
 struct symplectic : general<0, 0, Alpha...> {
   static_assert(
-      detail::is_skew_beside_half<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
+      detail::maths::is_skew_beside_half<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
       "canonica: the coefficients of kernel::symplectic are not skew; give each term "
       "(i, j) a term (j, i) with the opposite sign, and none with i = j");
 };
@@ -149,9 +151,9 @@ template <stage_kernel Kernel>
 struct conjugate {
   static constexpr bool is_rational = Kernel::is_rational;
 
-  template <detail::exact_field F>
-  static constexpr detail::matrix<F> expansion() {
-    return detail::conjugate_kernel<F>(Kernel::template expansion<F>());
+  template <detail::maths::exact_field F>
+  static constexpr detail::maths::matrix<F> expansion() {
+    return detail::maths::conjugate_kernel<F>(Kernel::template expansion<F>());
   }
 };
 

@@ -6,7 +6,7 @@
 #include <canonica/method/floating.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 template <recipe R, tableau_line::kind Of, std::size_t Part>
 constexpr entry_array<surd, R::stages, Of> make_exact_array() {
@@ -74,10 +74,10 @@ struct two_weight_members : pair_members<R> {
   static constexpr typename b_member<T, R, 1>::type b_hat = b_member<T, R, 1>::make();
 };
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// A method that the library built, and so can prove things of.
 template <class M>
-concept exact_method = detail::recipe<typename M::recipe_type>;
+concept exact_method = detail::maths::recipe<typename M::recipe_type>;
 
 }  // namespace canonica

@@ -7,7 +7,7 @@
 
 #include <canonica/exact/legendre.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 enum class rule_family { gauss, radau_left, radau_right, lobatto };
 
@@ -144,4 +144,4 @@ constexpr vec<basic_surd<Z>> closed_form_nodes(const quadrature& rule) {
   return nodes;
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -10,7 +10,7 @@
 #include <canonica/method/rules.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 template <exact_field F, stage_kernel Kernel>
 inline constexpr matrix<F> kernel_constant = Kernel::template expansion<F>();
@@ -87,11 +87,11 @@ struct sampled_recipe {
   }
 };
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// The Runge-Kutta method of a kernel on a rule.
 template <stage_kernel Kernel, quadrature_rule Rule>
-struct rk : detail::single_members<detail::sampled_recipe<Rule, Kernel>> {
+struct rk : detail::maths::single_members<detail::maths::sampled_recipe<Rule, Kernel>> {
   using kernel_type = Kernel;
   using rule_type = Rule;
 };
@@ -99,7 +99,7 @@ struct rk : detail::single_members<detail::sampled_recipe<Rule, Kernel>> {
 /// The partitioned method with Kernel for q and KernelHat for p. The default makes it symplectic.
 template <stage_kernel Kernel, quadrature_rule Rule,
           stage_kernel KernelHat = kernel::conjugate<Kernel>>
-struct prk : detail::pair_members<detail::sampled_recipe<Rule, Kernel, KernelHat>> {
+struct prk : detail::maths::pair_members<detail::maths::sampled_recipe<Rule, Kernel, KernelHat>> {
   using kernel_type = Kernel;
   using kernel_hat_type = KernelHat;
   using rule_type = Rule;

@@ -9,7 +9,7 @@
 #include <canonica/exact/rounding.hpp>
 #include <canonica/method/equality.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// Entry j of a line, from a ball that holds it; nothing if the ball is too wide.
 template <exact_field F, std::size_t Size>
@@ -80,4 +80,4 @@ rounded_tableau<typename F::integer_type> round_tableau(const scheme<F>& method,
   past_limit("canonica: an entry is too close to zero or to a tie to be rounded with certainty");
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

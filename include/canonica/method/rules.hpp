@@ -10,7 +10,7 @@
 #include <canonica/method/quadrature.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 inline constexpr std::size_t max_nodes = 16;
 
@@ -35,55 +35,55 @@ struct named_rule_type {
 template <std_ratio Node, std_ratio... All>
 inline constexpr int occurrences = ((Node::num == All::num && Node::den == All::den ? 1 : 0) + ...);
 
-}  // namespace detail
+}  // namespace detail::maths
 
 template <class R>
 concept quadrature_rule = requires {
   { R::size } -> std::convertible_to<std::size_t>;
-  { R::template exact_nodes<surd>() } -> std::same_as<detail::vec<surd>>;
+  { R::template exact_nodes<surd>() } -> std::same_as<detail::maths::vec<surd>>;
 };
 
 namespace rule {
 
 /// The zeros of L_R. Order 2R.
 template <std::size_t R>
-struct gauss : detail::named_rule_type<detail::rule_family::gauss, R> {};
+struct gauss : detail::maths::named_rule_type<detail::maths::rule_family::gauss, R> {};
 
 /// The zeros of L_R + L_{R-1}, the first of which is 0. Order 2R - 1.
 template <std::size_t R>
-struct radau_left : detail::named_rule_type<detail::rule_family::radau_left, R> {};
+struct radau_left : detail::maths::named_rule_type<detail::maths::rule_family::radau_left, R> {};
 
 /// The zeros of L_R - L_{R-1}, the last of which is 1. Order 2R - 1.
 template <std::size_t R>
-struct radau_right : detail::named_rule_type<detail::rule_family::radau_right, R> {};
+struct radau_right : detail::maths::named_rule_type<detail::maths::rule_family::radau_right, R> {};
 
 /// The zeros of L_R - L_{R-2}, with both 0 and 1. Order 2R - 2.
 template <std::size_t R>
-struct lobatto : detail::named_rule_type<detail::rule_family::lobatto, R> {};
+struct lobatto : detail::maths::named_rule_type<detail::maths::rule_family::lobatto, R> {};
 
 /// The interpolatory rule on the given nodes, in the given order.
-template <detail::std_ratio... Nodes>
+template <detail::maths::std_ratio... Nodes>
 struct interpolatory {
   static constexpr std::size_t count = sizeof...(Nodes);
-  static constexpr bool distinct = ((detail::occurrences<Nodes, Nodes...> == 1) && ...);
+  static constexpr bool distinct = ((detail::maths::occurrences<Nodes, Nodes...> == 1) && ...);
   static_assert(count >= 1, "canonica: a method needs at least one stage");
-  static_assert(count <= detail::max_nodes,
+  static_assert(count <= detail::maths::max_nodes,
                 "canonica: a rule is limited to 16 nodes at compile time");
   static_assert(distinct,
                 "canonica: the nodes of a rule must be distinct; remove the repeated one");
 
-  static constexpr bool is_valid = count >= 1 && count <= detail::max_nodes && distinct;
+  static constexpr bool is_valid = count >= 1 && count <= detail::maths::max_nodes && distinct;
   static constexpr std::size_t size = is_valid ? count : 1;
   static constexpr bool is_legendre = false;
   static constexpr bool has_closed_form = true;
 
-  template <detail::exact_field F>
-  static constexpr detail::vec<F> exact_nodes() {
-    detail::vec<F> nodes;
+  template <detail::maths::exact_field F>
+  static constexpr detail::maths::vec<F> exact_nodes() {
+    detail::maths::vec<F> nodes;
     if constexpr (is_valid) {
-      (nodes.push_back(detail::quotient<F>(Nodes::num, Nodes::den)), ...);
+      (nodes.push_back(detail::maths::quotient<F>(Nodes::num, Nodes::den)), ...);
     } else {
-      nodes.push_back(detail::quotient<F>(1, 2));
+      nodes.push_back(detail::maths::quotient<F>(1, 2));
     }
     return nodes;
   }

@@ -7,7 +7,7 @@
 #include <canonica/method/expansion.hpp>
 #include <canonica/method/quadrature.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// A tableau or a pair, in one of two bases for vectors of stage values. Without a `rule` a vector
 /// lists its values, and the members are just the tableau. With one it lists Legendre coefficients.
@@ -114,4 +114,4 @@ constexpr scheme<F> paired(const scheme<F>& first, const scheme<F>& second) {
 /// large that no polynomial in those conditions is reduced. `terms` is the kernel's size.
 constexpr quadrature continuous_rule(std::size_t terms) { return {rule_family::gauss, terms + 1}; }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

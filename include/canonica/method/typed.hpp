@@ -8,7 +8,7 @@
 #include <canonica/method/rk.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 inline constexpr std::size_t max_typed_stages = 32;
 
@@ -92,25 +92,25 @@ constexpr auto typed_pair_members() {
   }
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// A Butcher tableau of exact numbers. A short row of `a` ends in zeros. Without `c`, the stage
 /// times are the row sums.
 template <std::size_t Stages>
-constexpr detail::butcher_table<Stages> butcher(
+constexpr detail::maths::butcher_table<Stages> butcher(
     std::initializer_list<std::initializer_list<surd>> a, const surd (&b)[Stages],
     std::initializer_list<surd> c = {}) {
-  static_assert(Stages <= detail::max_typed_stages,
+  static_assert(Stages <= detail::maths::max_typed_stages,
                 "canonica: a typed-in tableau is limited to 32 stages at compile time");
-  if (a.size() != Stages) detail::refuse("canonica: a needs one row for each weight in b");
+  if (a.size() != Stages) detail::maths::refuse("canonica: a needs one row for each weight in b");
   if (c.size() != Stages && c.size() != 0) {
-    detail::refuse("canonica: c needs one entry for each weight in b");
+    detail::maths::refuse("canonica: c needs one entry for each weight in b");
   }
-  detail::butcher_table<Stages> table;
+  detail::maths::butcher_table<Stages> table;
   table.has_c = c.size() != 0;
   for (std::size_t i = 0; i < Stages; ++i) {
     const std::initializer_list<surd>& row = a.begin()[i];
-    if (row.size() > Stages) detail::refuse("canonica: a row of a has more entries than b");
+    if (row.size() > Stages) detail::maths::refuse("canonica: a row of a has more entries than b");
     for (std::size_t j = 0; j < row.size(); ++j) table.a[i][j] = row.begin()[j];
     table.b[i] = b[i];
     if (table.has_c) table.c[i] = c.begin()[i];
@@ -120,13 +120,14 @@ constexpr detail::butcher_table<Stages> butcher(
 
 /// The method of a constexpr `butcher` tableau with static storage.
 template <const auto& Table>
-  requires detail::typed_table<decltype(Table)>
-struct typed_rk : detail::single_members<detail::typed_recipe<Table, Table>> {};
+  requires detail::maths::typed_table<decltype(Table)>
+struct typed_rk : detail::maths::single_members<detail::maths::typed_recipe<Table, Table>> {};
 
 /// The partitioned method with Table for q and TableHat for p. The stage times are the `c` that
 /// either gives, or else the row sums of Table.
 template <const auto& Table, const auto& TableHat>
-  requires detail::typed_table<decltype(Table)> && detail::typed_table<decltype(TableHat)>
-struct typed_prk : decltype(detail::typed_pair_members<Table, TableHat>()) {};
+  requires detail::maths::typed_table<decltype(Table)> &&
+           detail::maths::typed_table<decltype(TableHat)>
+struct typed_prk : decltype(detail::maths::typed_pair_members<Table, TableHat>()) {};
 
 }  // namespace canonica

@@ -13,7 +13,7 @@ namespace canonica {
 /// The largest n of an assumption that holds for every n.
 inline constexpr int unbounded = 1'000'000;
 
-namespace detail {
+namespace detail::maths {
 
 /// One polynomial p of a given degree: tau^k on stage values, L_k on Legendre coefficients.
 template <field F>
@@ -121,21 +121,27 @@ constexpr int largest_of() {
   }
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// The largest n with B(n), C(n) or D(n). The hatted forms are those of a pair's second tableau; a
 /// single method is its own second tableau.
-template <detail::proof_subject M>
-inline constexpr int largest_b = detail::largest_of<M, detail::assumption::kind::b, false>();
-template <detail::proof_subject M>
-inline constexpr int largest_c = detail::largest_of<M, detail::assumption::kind::c, false>();
-template <detail::proof_subject M>
-inline constexpr int largest_d = detail::largest_of<M, detail::assumption::kind::d, false>();
-template <detail::proof_subject M>
-inline constexpr int largest_b_hat = detail::largest_of<M, detail::assumption::kind::b, true>();
-template <detail::proof_subject M>
-inline constexpr int largest_c_hat = detail::largest_of<M, detail::assumption::kind::c, true>();
-template <detail::proof_subject M>
-inline constexpr int largest_d_hat = detail::largest_of<M, detail::assumption::kind::d, true>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_b =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::b, false>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_c =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::c, false>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_d =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::d, false>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_b_hat =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::b, true>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_c_hat =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::c, true>();
+template <detail::maths::proof_subject M>
+inline constexpr int largest_d_hat =
+    detail::maths::largest_of<M, detail::maths::assumption::kind::d, true>();
 
 }  // namespace canonica

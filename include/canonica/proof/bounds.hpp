@@ -7,7 +7,7 @@
 #include <canonica/proof/order.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 /// What the theorems use of a kernel, or of the two of a pair: the least C and D, the most degrees.
 struct kernel_facts {
@@ -61,46 +61,49 @@ concept sampled_method = exact_method<M> && stage_kernel<typename M::kernel_type
 template <class M>
 concept sampled_pair = sampled_method<M> && stage_kernel<typename M::kernel_hat_type>;
 
-}  // namespace detail
+}  // namespace detail::maths
 
 namespace order_bound {
 
 /// Butcher's theorem on the tableau or pair itself: min(B, 2C + 2, C + D + 1).
 template <exact_method M>
-inline constexpr int butcher = detail::assumptions_constant<typename M::recipe_type>.bound();
+inline constexpr int butcher = detail::maths::assumptions_constant<typename M::recipe_type>.bound();
 
 /// Theorem 2.1, of a continuous-stage method.
 template <stage_kernel K>
-inline constexpr int csrk = detail::retrieved_bound(detail::facts_constant<K>, unbounded);
+inline constexpr int csrk =
+    detail::maths::retrieved_bound(detail::maths::facts_constant<K>, unbounded);
 
 /// Theorem 2.3, of a continuous-stage pair.
 template <stage_kernel K, stage_kernel KHat>
-inline constexpr int csprk = detail::retrieved_bound(
-    detail::facts_of_pair(detail::facts_constant<K>, detail::facts_constant<KHat>), unbounded);
+inline constexpr int csprk = detail::maths::retrieved_bound(
+    detail::maths::facts_of_pair(detail::maths::facts_constant<K>,
+                                 detail::maths::facts_constant<KHat>),
+    unbounded);
 
 /// Theorem 2.4, of an `rk`.
-template <detail::sampled_method M>
-  requires(!detail::sampled_pair<M>)
-inline constexpr int retrieved_rk =
-    detail::retrieved_bound(detail::facts_constant<typename M::kernel_type>, largest_b<M>);
+template <detail::maths::sampled_method M>
+  requires(!detail::maths::sampled_pair<M>)
+inline constexpr int retrieved_rk = detail::maths::retrieved_bound(
+    detail::maths::facts_constant<typename M::kernel_type>, largest_b<M>);
 
 /// Theorem 2.5, of a `prk`.
-template <detail::sampled_pair M>
-inline constexpr int retrieved_prk = detail::retrieved_bound(
-    detail::facts_of_pair(detail::facts_constant<typename M::kernel_type>,
-                          detail::facts_constant<typename M::kernel_hat_type>),
+template <detail::maths::sampled_pair M>
+inline constexpr int retrieved_prk = detail::maths::retrieved_bound(
+    detail::maths::facts_of_pair(detail::maths::facts_constant<typename M::kernel_type>,
+                                 detail::maths::facts_constant<typename M::kernel_hat_type>),
     largest_b<M>);
 
 /// Theorem 3.2, of a kernel paired with its conjugate.
 template <stage_kernel K>
 inline constexpr int symplectic_csprk =
-    detail::conjugate_bound(detail::facts_constant<K>, unbounded);
+    detail::maths::conjugate_bound(detail::maths::facts_constant<K>, unbounded);
 
 /// Corollary 3.2, of a `prk` whose second kernel is the conjugate.
-template <detail::sampled_pair M>
+template <detail::maths::sampled_pair M>
   requires std::same_as<typename M::kernel_hat_type, kernel::conjugate<typename M::kernel_type>>
-inline constexpr int symplectic_prk =
-    detail::conjugate_bound(detail::facts_constant<typename M::kernel_type>, largest_b<M>);
+inline constexpr int symplectic_prk = detail::maths::conjugate_bound(
+    detail::maths::facts_constant<typename M::kernel_type>, largest_b<M>);
 
 }  // namespace order_bound
 }  // namespace canonica

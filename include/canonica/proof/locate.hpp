@@ -7,7 +7,7 @@
 #include <canonica/proof/symmetric.hpp>
 #include <canonica/proof/symplectic.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// Stages at which a condition fails, and the residual there to about 15 digits.
 struct located_failure {
@@ -62,4 +62,4 @@ located_failure locate(const scheme<F>& method, const verdict<F>& failure) {
   past_limit("canonica: the residuals are too small to locate");
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -7,7 +7,7 @@
 #include <canonica/proof/order_conditions.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 template <recipe R>
 constexpr assumptions_held prove_assumptions() {
@@ -124,18 +124,19 @@ constexpr int settled_order() {
   return order_constant<R, Budget>.order;
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// The true order, on problems that depend on time: every tree up to it holds, and a larger fails.
 template <exact_method M>
-inline constexpr int order = detail::settled_order<typename M::recipe_type>();
+inline constexpr int order = detail::maths::settled_order<typename M::recipe_type>();
 
 /// Whether `order<M>` can be had.
 template <exact_method M>
-inline constexpr bool is_order_settled = detail::order_constant<typename M::recipe_type>.settled;
+inline constexpr bool is_order_settled =
+    detail::maths::order_constant<typename M::recipe_type>.settled;
 
 /// The order if it is settled, and otherwise the lower bound that was proved.
 template <exact_method M>
-inline constexpr int proved_order = detail::order_constant<typename M::recipe_type>.order;
+inline constexpr int proved_order = detail::maths::order_constant<typename M::recipe_type>.order;
 
 }  // namespace canonica

@@ -9,7 +9,7 @@
 #include <canonica/proof/assumptions.hpp>
 #include <canonica/proof/trees.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// What a forest of weight n comes to at the stages; the exact solution has exact * tau^n there.
 template <field F>
@@ -202,4 +202,4 @@ order_verdict<F> find_order(const scheme<F>& method, const Accept& accept = {},
   }
 }
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -9,7 +9,7 @@
 #include <canonica/proof/order.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 inline constexpr std::size_t message_capacity = 400;
 
@@ -194,24 +194,25 @@ constexpr bool assert_no_message() {
   return fail_with<Report>(std::make_index_sequence<pieces>());
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// `holds`; and if not, the stages `i` and `j`, the `residual` there, and a `message`.
-template <detail::proof_subject M>
-inline constexpr detail::structure_report symplecticity = detail::report_on<M, false>();
-template <detail::proof_subject M>
-inline constexpr detail::structure_report symmetry = detail::report_on<M, true>();
+template <detail::maths::proof_subject M>
+inline constexpr detail::maths::structure_report symplecticity =
+    detail::maths::report_on<M, false>();
+template <detail::maths::proof_subject M>
+inline constexpr detail::maths::structure_report symmetry = detail::maths::report_on<M, true>();
 
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>
-inline constexpr detail::tree_report failing_tree =
-    detail::make_tree_report<typename M::recipe_type>();
+inline constexpr detail::maths::tree_report failing_tree =
+    detail::maths::make_tree_report<typename M::recipe_type>();
 
 /// For static_assert: true, or a compile error that says where the proof fails.
-template <detail::proof_subject M>
-inline constexpr bool assert_symplectic = detail::assert_no_message<symplecticity<M>>();
-template <detail::proof_subject M>
-inline constexpr bool assert_symmetric = detail::assert_no_message<symmetry<M>>();
+template <detail::maths::proof_subject M>
+inline constexpr bool assert_symplectic = detail::maths::assert_no_message<symplecticity<M>>();
+template <detail::maths::proof_subject M>
+inline constexpr bool assert_symmetric = detail::maths::assert_no_message<symmetry<M>>();
 
 /// The same, of the order being at least Order.
 template <exact_method M, int Order>
@@ -219,7 +220,7 @@ inline constexpr bool assert_order = [] {
   if constexpr (proved_order<M> >= Order) {
     return true;
   } else {
-    return detail::assert_no_message<failing_tree<M>>();
+    return detail::maths::assert_no_message<failing_tree<M>>();
   }
 }();
 

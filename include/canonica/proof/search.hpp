@@ -8,7 +8,7 @@
 
 #include <canonica/method/rk.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// Says which residuals count as zero. Any other choice than this one is a check, not a proof.
 struct exactly_zero {
@@ -91,7 +91,7 @@ struct recipe_for<Pair> {
 template <proof_subject T>
 using recipe_of = typename recipe_for<T>::type;
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths
 
 namespace canonica::kernel {
 

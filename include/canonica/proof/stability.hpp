@@ -12,7 +12,7 @@
 #include <canonica/proof/search.hpp>
 
 namespace canonica {
-namespace detail {
+namespace detail::maths {
 
 /// Coefficients in ascending powers of z. The denominator starts with 1.
 template <field F>
@@ -196,15 +196,16 @@ constexpr auto prove_stability() {
   return ratio;
 }
 
-}  // namespace detail
+}  // namespace detail::maths
 
 /// One step of y' = lambda y multiplies y by numerator(z) / denominator(z), with z = h lambda. Both
 /// are arrays of `surd`, in ascending powers and lowest terms. The hatted form is that of a pair's
 /// second tableau.
 template <exact_method M>
-inline constexpr auto stability_function = detail::prove_stability<typename M::recipe_type, 0>();
+inline constexpr auto stability_function =
+    detail::maths::prove_stability<typename M::recipe_type, 0>();
 template <exact_method M>
 inline constexpr auto stability_function_hat =
-    detail::prove_stability<typename M::recipe_type, M::recipe_type::parts - 1>();
+    detail::maths::prove_stability<typename M::recipe_type, M::recipe_type::parts - 1>();
 
 }  // namespace canonica

@@ -6,7 +6,7 @@
 #include <canonica/proof/search.hpp>
 #include <canonica/proof/verdict.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// The reflection takes L_n to (-1)^n L_n, and 1 b^T is the matrix with a single 1 at (0, 0).
 template <field F>
@@ -155,12 +155,13 @@ constexpr verdict<typename R::field_type> prove_symmetric() {
 template <recipe R>
 inline constexpr verdict<typename R::field_type> symmetric_verdict = prove_symmetric<R>();
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths
 
 namespace canonica {
 
 /// Whether the method is its own adjoint.
-template <detail::proof_subject M>
-inline constexpr bool is_symmetric = detail::symmetric_verdict<detail::recipe_of<M>>.holds();
+template <detail::maths::proof_subject M>
+inline constexpr bool is_symmetric =
+    detail::maths::symmetric_verdict<detail::maths::recipe_of<M>>.holds();
 
 }  // namespace canonica

@@ -6,7 +6,7 @@
 #include <canonica/proof/search.hpp>
 #include <canonica/proof/verdict.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// The conditions of Lasagni, Sanz-Serna and Suris, and of Sun for a pair. As a bilinear form the
 /// residual is b.(u A_hat v) + b_hat.(v A u) - (b.u)(b_hat.v), so the formula holds in either
@@ -72,17 +72,19 @@ constexpr verdict<typename R::field_type> prove_symplectic() {
 template <recipe R>
 inline constexpr verdict<typename R::field_type> symplectic_verdict = prove_symplectic<R>();
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths
 
 namespace canonica {
 
 /// Whether the conditions for symplecticity hold, for every Hamiltonian.
-template <detail::proof_subject M>
-inline constexpr bool is_symplectic = detail::symplectic_verdict<detail::recipe_of<M>>.holds();
+template <detail::maths::proof_subject M>
+inline constexpr bool is_symplectic =
+    detail::maths::symplectic_verdict<detail::maths::recipe_of<M>>.holds();
 
 /// The same for H = T(p) + V(q), where the two tableaux of a pair may have different weights.
-template <detail::proof_subject M>
+template <detail::maths::proof_subject M>
 inline constexpr bool is_symplectic_if_separable =
-    detail::symplectic_verdict<detail::recipe_of<M>>.failed != detail::condition::symplectic;
+    detail::maths::symplectic_verdict<detail::maths::recipe_of<M>>.failed !=
+    detail::maths::condition::symplectic;
 
 }  // namespace canonica

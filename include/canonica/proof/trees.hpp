@@ -14,7 +14,7 @@
 #include <canonica/exact/text.hpp>
 #include <canonica/method/expansion.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 /// The largest C and D of each part's matrix; D with the weights of either part.
 struct pruning {
@@ -133,4 +133,4 @@ class forest_index {
   plain_array<std::size_t, Size> up_to_{};  // [weight][kind]: forests with no later kind
 };
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths

@@ -5,7 +5,7 @@
 
 #include <canonica/exact/field.hpp>
 
-namespace canonica::detail {
+namespace canonica::detail::maths {
 
 enum class condition {
   none,
@@ -28,4 +28,4 @@ struct verdict {
   constexpr bool holds() const { return failed == condition::none; }
 };
 
-}  // namespace canonica::detail
+}  // namespace canonica::detail::maths
