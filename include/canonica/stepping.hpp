@@ -3,6 +3,7 @@
 
 #include <canonica/run/make_integrator.hpp>
 #include <canonica/step/dual.hpp>
+#include <canonica/step/hamiltonian.hpp>
 #include <canonica/step/pack_math.hpp>
 #include <canonica/step/system.hpp>
 #include <canonica/step/tableau.hpp>

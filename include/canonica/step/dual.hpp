@@ -84,16 +84,6 @@ struct dual : detail::ad::differentiable<dual<T, N>> {
 
 namespace detail {
 
-template <number T>
-struct dual_traits {
-  using real = T;
-};
-template <number T>
-  requires(!packed<T>)
-struct dual_traits<T> {
-  using real = typename scalar_traits<T>::real;
-};
-
 /// Has no `type` if T cannot be made of V.
 template <number T, lanes V>
 struct rebound {};
@@ -106,7 +96,8 @@ struct rebound<T, V> {
 }  // namespace detail
 
 template <class T, std::size_t N>
-struct scalar_traits<dual<T, N>> : detail::dual_traits<T> {
+struct scalar_traits<dual<T, N>> {
+  using real = detail::lanes_in<T>;
   template <class V>
   using rebind = dual<typename detail::rebound<T, V>::type, N>;
 };

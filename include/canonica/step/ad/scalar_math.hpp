@@ -4,6 +4,8 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
+#include <utility>
 
 #include <canonica/step/pack_math.hpp>
 #include <canonica/step/state.hpp>
@@ -14,20 +16,36 @@ namespace canonica::detail::elementary {
 
 // The GNU C library has these for __float128, but does not declare them to every compiler.
 #if defined(__SIZEOF_FLOAT128__) && defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 26)
-#define CANONICA_ELEMENTARY(name, ...)                                \
-  using std::name;                                                    \
+#define CANONICA_QUAD(name, ...)                                      \
   __float128 quad_##name(__VA_ARGS__) noexcept __asm__(#name "f128"); \
   template <std::same_as<__float128>... Quads>                        \
   __float128 name(Quads... x) {                                       \
     return quad_##name(x...);                                         \
   }
 #else
-#define CANONICA_ELEMENTARY(name, ...) using std::name;
+#define CANONICA_QUAD(name, ...)
 #endif
-#define CANONICA_UNARY(name) CANONICA_ELEMENTARY(name, __float128)
-#define CANONICA_BINARY(name) CANONICA_ELEMENTARY(name, __float128, __float128)
+#define CANONICA_UNARY(name) \
+  using std::name;           \
+  CANONICA_QUAD(name, __float128)
+#define CANONICA_BINARY(name) \
+  using std::name;            \
+  CANONICA_QUAD(name, __float128, __float128)
+// For the sake of errno Clang keeps every call, also a repeated or an unused one. Differentiation
+// makes many such calls of sin and cos.
+#if defined(__clang__)
+#define CANONICA_PURE(name)                                               \
+  template <std::floating_point R>                                        \
+    requires(sizeof(R) <= sizeof(double) || std::same_as<R, long double>) \
+  [[gnu::const, gnu::noinline]] R name(R x) {                             \
+    return std::name(x);                                                  \
+  }                                                                       \
+  CANONICA_QUAD(name, __float128)
+#else
+#define CANONICA_PURE(name) CANONICA_UNARY(name)
+#endif
 // clang-format off
-CANONICA_UNARY(sin) CANONICA_UNARY(cos) CANONICA_UNARY(tan) CANONICA_UNARY(asin)
+CANONICA_PURE(sin) CANONICA_PURE(cos) CANONICA_UNARY(tan) CANONICA_UNARY(asin)
 CANONICA_UNARY(acos) CANONICA_UNARY(atan) CANONICA_UNARY(sinh) CANONICA_UNARY(cosh)
 CANONICA_UNARY(tanh) CANONICA_UNARY(asinh) CANONICA_UNARY(acosh) CANONICA_UNARY(atanh)
 CANONICA_UNARY(exp) CANONICA_UNARY(exp2) CANONICA_UNARY(expm1) CANONICA_UNARY(log)
@@ -37,9 +55,10 @@ CANONICA_UNARY(ceil) CANONICA_UNARY(round) CANONICA_UNARY(trunc)
 CANONICA_BINARY(pow) CANONICA_BINARY(atan2) CANONICA_BINARY(hypot) CANONICA_BINARY(fmod)
 CANONICA_BINARY(copysign)
 // clang-format on
+#undef CANONICA_PURE
 #undef CANONICA_BINARY
 #undef CANONICA_UNARY
-#undef CANONICA_ELEMENTARY
+#undef CANONICA_QUAD
 
 }  // namespace canonica::detail::elementary
 
@@ -50,21 +69,21 @@ template <class T>
 concept number = packed<T> || requires { typename scalar_traits<T>::real; };
 
 template <number T>
-struct ground_of {
-  using type = typename ground_of<typename scalar_traits<T>::real>::type;
+struct lanes_behind {
+  using type = T;
 };
 template <number T>
-  requires plain_real<T>
-struct ground_of<T> {
-  using type = T;
+  requires(!packed<T>)
+struct lanes_behind<T> {
+  using type = typename scalar_traits<T>::real;
 };
-template <simd_real T, std::size_t N>
-struct ground_of<pack<T, N>> {
-  using type = T;
-};
+/// The real type or pack that a number consists of.
+template <number T>
+using lanes_in = typename lanes_behind<T>::type;
+
 /// The real type that a number is made of in the end. Constants are kept in it.
 template <number T>
-using ground = typename ground_of<T>::type;
+using ground = std::remove_reference_t<decltype(lane(std::declval<lanes_in<T>&>(), 0))>;
 
 /// `condition ? a : b`
 template <number T>
