@@ -64,6 +64,9 @@ class stepper {
     if constexpr (System::kind == form::nystrom) {
       if (equations.q.size() != equations.p.size()) return &unequal_lengths;
     }
+    if constexpr (requires { System::refuse(equations.q.value, equations.p.value); }) {
+      if (const verdict refusal = System::refuse(equations.q.value, equations.p.value)) return refusal;
+    }
     verdict result = nullptr;
     equations.each_variable([&](auto& part, const auto& /*coefficients*/) {
       part.output_was_resized = false;
