@@ -116,7 +116,6 @@ class settling {
   /// is then allowed on top of the band, for a few iterations, in the variable's `change`.
   void measure_noise() {
     const auto sample = [&](const auto& use) {
-      equations_.evaluate_all();
       equations_.each_unknown([&](auto& part, const auto& offset) {
         for (std::size_t k = 0; k < part.size(); ++k) {
           R sum = 0;
@@ -126,15 +125,22 @@ class settling {
       });
     };
     // The scale serves as scratch space: a finished step renews it, and a failed one drops it.
-    sample([](R& reference, R& noise, const R& sum) {
+    const auto remember = [](R& reference, R& noise, const R& sum) {
       reference = sum;
       noise = 0;
-    });
+    };
+    equations_.evaluate_all();
+    sample(remember);
     bool repeatable = true;
+    equations_.evaluate_all();
     sample([&](const R& reference, R& /*noise*/, const R& sum) { repeatable = repeatable && sum == reference; });
+    // What counts is the noise that is left after the solver, which may damp it.
+    renew_();
     if (!repeatable) return;
+    sample(remember);
     for (int trial = 0; trial < 4; ++trial) {
       shake();
+      renew_();
       sample([](const R& reference, R& noise, const R& sum) {
         if (is_finite(sum)) noise = larger<R>(noise, 2 * magnitude<R>(sum - reference));
       });
