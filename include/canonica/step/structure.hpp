@@ -51,8 +51,12 @@ constexpr structure<M::stages> find_structure() {
         needed = false;
         for (std::size_t k = 0; k < s && !needed; ++k) needed = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
       }
-      if (needed) result.q_row[i].has[j] = result.q_any.has[j] = true;
-      if (wide.p.mu[i][j] != 0) result.p_row[i].has[j] = result.p_any.has[j] = true;
+      // Every element is assigned: in a template argument GCC 12 skips those that never were, and
+      // takes {false, true} for {true}.
+      result.q_row[i].has[j] = needed;
+      result.p_row[i].has[j] = wide.p.mu[i][j] != 0;
+      result.q_any.has[j] = result.q_any.has[j] || needed;
+      result.p_any.has[j] = result.p_any.has[j] || wide.p.mu[i][j] != 0;
     }
   }
 
