@@ -9,7 +9,7 @@
 #include <canonica/step/variable.hpp>
 
 #ifndef X_ACC
-#define X_ACC 8
+#define X_ACC 12
 #endif
 #ifndef X_TILE
 #define X_TILE 6
