@@ -21,10 +21,12 @@ enum class progress : std::uint8_t { converged, in_doubt, lost };
 
 /// Calls sweep(first), which returns the squared relative change of the stages, until they reach a
 /// fixed point or stall at rounding level. A tolerance would leave an error of one sign in every
-/// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008).
+/// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008). Among many `entries`
+/// some always flip their last bit to and fro, so the level grows with their number.
 template <real R, std::invocable<bool> Sweep>
-CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep) {
-  const R rounding_level = 256 * epsilon<R>() * epsilon<R>();
+CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep, std::size_t entries = 0) {
+  constexpr std::size_t most = std::size_t{widest_band} * widest_band;
+  const R rounding_level = R(256 + (entries < most ? entries : most) / 16) * epsilon<R>() * epsilon<R>();
   R best = 0;
   int stalls = 0;
   for (int iteration = 0; iteration < 200; ++iteration) {
@@ -60,7 +62,7 @@ struct fixed_point_iteration {
       constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
       reached = iterate_quickly<typename E::R>(patience, [&](bool first) CANONICA_INLINE {
         return equations.sweep(first, first && start == history::last_step);
-      });
+      }, E::s * equations.q.size());
       if (reached == progress::converged) [[likely]] return nullptr;
     }
     return solve_carefully(equations, reached == progress::lost);

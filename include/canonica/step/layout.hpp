@@ -46,14 +46,7 @@ constexpr layout choose_layout(layout_request request) {
     result.simd_calls = request.simd_callable;
   }
   if (few || request.simultaneous) result.group_blocks = result.blocks();
-#ifdef X_LANES
-  result.lanes = X_LANES; if (X_LANES == 1) result.simd_calls = false;
-  result.group_blocks = X_GROUP ? X_GROUP : result.blocks();
-#endif
   result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * request.stages + 2;
-#ifdef X_SHUF
-  result.shuffled = X_SHUF;
-#endif
   return result;
 }
 

@@ -93,28 +93,33 @@ class stage_equations {
     work.evaluations += s;
   }
 
-  /// One fixed-point iteration: group by group, new stage values and then new increments. A first
-  /// sweep may `extrapolate` the step before. Returns the squared relative change of the stages.
+  /// One fixed-point iteration. A first sweep may `extrapolate` the step before; a later one returns
+  /// the squared relative change of the stages.
   CANONICA_INLINE R sweep(bool first, bool extrapolate) {
-    constexpr std::size_t passes = kind == form::separable ? 2 : 1;
-    if (first) at_rest_ = 0;
-    R change = -R(0);
-    unroll<passes>([&](auto pass) CANONICA_INLINE {
-      repeat<shape.groups(), shape.groups() == 1>([&](std::size_t group) CANONICA_INLINE {
-        if (passes * shape.groups() > 1 && at_rest_ == passes * shape.groups()) return;
-        const R moved = pass == 0 ? update_group(group, extrapolate) : update_momenta(group);
-        change += moved;
-        // The same stage values would give the same increments.
-        if (moved == 0 && !first) {
-          ++at_rest_;
-          return;
-        }
-        at_rest_ = 0;
-        evaluate_group<pass == 1>(group);
+    if constexpr (turns == 1) {
+      if (first) {
+        update_group(0, extrapolate);
+        return 0;
+      }
+      evaluate_group<false>(0);
+      ++work.iterations;
+      return update_group(0, false);
+    } else {
+      if (first) at_rest_ = 0;
+      R change = -R(0);
+      unroll<turns / shape.groups()>([&](auto half) CANONICA_INLINE {
+        repeat<shape.groups(), shape.groups() == 1>([&](std::size_t group) CANONICA_INLINE {
+          if (at_rest_ == turns) return;
+          const R moved = half == 0 ? update_group(group, extrapolate) : update_momenta(group);
+          change += moved;
+          // The same stage values would give the same increments.
+          at_rest_ = !first && moved == 0 ? at_rest_ + 1 : 0;
+          if (at_rest_ == 0) evaluate_group<half == 1>(group);
+        });
       });
-    });
-    ++work.iterations;
-    return change;
+      ++work.iterations;
+      return change;
+    }
   }
 
   /// New stage values of one group; in the separable form those of q only.
@@ -197,6 +202,9 @@ class stage_equations {
   }
 
  private:
+  /// The groups in a sweep; a separable one takes those of q and then those of p.
+  static constexpr std::size_t turns = (kind == form::separable ? 2 : 1) * shape.groups();
+
   struct tables {
     stage_table<R, shape> q;
     optional_member<kind == form::coupled || kind == form::separable, stage_table<R, shape>> p;

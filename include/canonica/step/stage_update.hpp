@@ -8,12 +8,6 @@
 #include <canonica/step/structure.hpp>
 #include <canonica/step/variable.hpp>
 
-#ifndef X_ACC
-#define X_ACC 12
-#endif
-#ifndef X_TILE
-#define X_TILE 6
-#endif
 namespace canonica::detail {
 
 /// What the second-order form adds: Q_i = q + h (carry / h + r_i v + sum_j eta_ij L_j).
@@ -42,7 +36,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
   using S = std::conditional_t<Layout.lanes == 1, C, V>;
   constexpr bool second_order = !std::same_as<Drift, absent>;
   constexpr std::size_t columns = stage_matrix<R, Layout>::columns;
-  constexpr std::size_t spare = Layout.unrolled ? X_ACC / (Blocks * Tile) : 1;
+  // With few unknowns one sum is split into chains, as far as twelve registers go.
+  constexpr std::size_t spare = Layout.unrolled ? 12 / (Blocks * Tile) : 1;
   constexpr std::size_t chains = spare >= 4 && columns >= 8 ? 4 : (spare >= 2 && columns >= 3 ? 2 : 1);
   const auto each = [](const auto& body) CANONICA_INLINE {
     repeat<Tile * Blocks>([&](std::size_t n) CANONICA_INLINE { body(n / Blocks, n % Blocks); });
@@ -105,10 +100,10 @@ template <std::size_t Blocks, auto Used, stage_variable Target, real R, layout L
 CANONICA_INLINE inline R update_stages(Target& target, std::size_t first, const stage_matrix<R, Layout>& m,
                                        const stage_variable auto& source, const Drift& drift) {
   constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<R> : 1;
-  constexpr std::size_t tile = simd_real<R> && Blocks < X_TILE ? (X_TILE + Blocks - 1) / Blocks : 1;
+  constexpr std::size_t tile = simd_real<R> && Blocks < 6 ? (5 + Blocks) / Blocks : 1;
   return sum_over_tiles<R, across, tile, Target::extent>(
       target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>, index_constant<Tile>) CANONICA_INLINE {
-        return update_tile<Blocks, Used, C, Tile>(target, k, first, Layout.lanes > 1 ? opaque(m) : m, source, drift);
+        return update_tile<Blocks, Used, C, Tile>(target, k, first, Blocks * Layout.lanes > 1 ? opaque(m) : m, source, drift);
       });
 }
 
