@@ -1,5 +1,5 @@
-// Literal coefficients of the Gauss methods in second-order form, computed with mpmath at 60 digits.
-// c and eta lie on the grid of 2^-53, so that eta_ij + c_j = eta_ji + c_i holds exactly.
+// Literal coefficients of the Gauss methods in second-order form, computed with mpmath at 60
+// digits. c and eta lie on the grid of 2^-53, so that eta_ij + c_j = eta_ji + c_i holds exactly.
 // Matrices are stored by column: eta[j][i] is the weight of increment j in stage i, and guess[j][i]
 // that of increment j of the step before.
 #pragma once

@@ -16,7 +16,9 @@ struct reg {
   __m512d x;
   static reg load(const double* p) { return _mm512_load_pd(p); }
   friend reg sqrt(reg a) { return _mm512_maskz_sqrt_pd(0xff, a.x); }
-  [[nodiscard]] double sum() const { return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7])); }
+  [[nodiscard]] double sum() const {
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+  }
 #elif defined(__AVX__)
   __m256d x;
   static reg load(const double* p) { return _mm256_load_pd(p); }

@@ -19,7 +19,8 @@ double seconds(std::invocable auto&& job) {
 }
 
 /// Reports the counters `ours_ms`, `theirs_ms` and `ratio`, which is ours over theirs.
-void side_by_side(benchmark::State& state, std::invocable auto&& ours, std::invocable auto&& theirs) {
+void side_by_side(benchmark::State& state, std::invocable auto&& ours,
+                  std::invocable auto&& theirs) {
   double our_best = std::numeric_limits<double>::infinity();
   double their_best = our_best;
   for ([[maybe_unused]] auto turn : state) {

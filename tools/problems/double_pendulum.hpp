@@ -22,7 +22,8 @@ struct double_pendulum {
     using std::cos, std::sin;
     const auto d = q[0] - q[1];
     const auto s = sin(d);
-    return (p[0] * p[0] + 2 * p[1] * p[1] - 2 * p[0] * p[1] * cos(d)) / (2 * (1 + s * s)) - 2 * cos(q[0]) - cos(q[1]);
+    return (p[0] * p[0] + 2 * p[1] * p[1] - 2 * p[0] * p[1] * cos(d)) / (2 * (1 + s * s)) -
+           2 * cos(q[0]) - cos(q[1]);
   }
 
   /// Hamilton's equations for y = (q1, q2, p1, p2), differentiated by hand.

@@ -15,8 +15,9 @@ struct solar_system {
   static constexpr const char* name = "solar_system";
   static constexpr double span = 1e6;
   static constexpr double gravity = 2.95912208286e-4;
-  static constexpr std::array<double, bodies> mass{
-      1.00000597682, 0.000954786104043, 0.000285583733151, 0.0000437273164546, 0.0000517759138449, 1 / 1.3e8};
+  static constexpr std::array<double, bodies> mass{1.00000597682,      0.000954786104043,
+                                                   0.000285583733151,  0.0000437273164546,
+                                                   0.0000517759138449, 1 / 1.3e8};
 
   // clang-format off
   static state position() {
@@ -82,7 +83,8 @@ struct solar_system {
       total += mass[i] * (square(v[3 * i]) + square(v[3 * i + 1]) + square(v[3 * i + 2])) / 2;
       for (std::size_t j = 0; j < i; ++j) {
         long double r2 = 0;
-        for (std::size_t k = 0; k < 3; ++k) r2 += square(static_cast<long double>(q[3 * i + k]) - q[3 * j + k]);
+        for (std::size_t k = 0; k < 3; ++k)
+          r2 += square(static_cast<long double>(q[3 * i + k]) - q[3 * j + k]);
         total -= gravity / std::sqrt(r2) * mass[i] * mass[j];
       }
     }

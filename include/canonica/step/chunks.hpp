@@ -24,14 +24,18 @@ CANONICA_INLINE inline R sum_over_tiles(std::size_t count, Body&& body, std::siz
   if constexpr (Extent == 0) {
     return -R(0);
   } else if constexpr (Extent < Lanes) {
-    return sum_over_tiles<R, (Lanes * sizeof(R) > 16 ? Lanes / 2 : 1), Tile, Extent>(count, body, first);
+    return sum_over_tiles<R, (Lanes * sizeof(R) > 16 ? Lanes / 2 : 1), Tile, Extent>(count, body,
+                                                                                     first);
   } else if constexpr (Extent < width) {
     return sum_over_tiles<R, Lanes, Extent / Lanes, Extent>(count, body, first);
   } else {
-    const auto tile = [&](std::size_t k) CANONICA_INLINE { return body(k, chunk_of<lanes_of<R, Lanes>>{}, index_constant<Tile>{}); };
+    const auto tile = [&](std::size_t k) CANONICA_INLINE {
+      return body(k, chunk_of<lanes_of<R, Lanes>>{}, index_constant<Tile>{});
+    };
     decltype(tile(first)) total = -R(0);
     if constexpr (Extent / width * Tile <= 8 && simd_real<R>) {
-      repeat<Extent / width>([&](std::size_t i) CANONICA_INLINE { total += tile(first + i * width); });
+      repeat<Extent / width>([&](std::size_t i)
+                                 CANONICA_INLINE { total += tile(first + i * width); });
     } else {
       for (std::size_t k = first; k + width <= count; k += width) total += tile(k);
     }
@@ -39,7 +43,8 @@ CANONICA_INLINE inline R sum_over_tiles(std::size_t count, Body&& body, std::siz
     if constexpr (Extent != dynamic) {
       return lane_sum(total) + sum_over_tiles<R, Lanes, Tile, Extent % width>(count, body, rest);
     } else if constexpr (width > 1) {
-      return lane_sum(total) + sum_over_tiles<R, (Tile > 1 ? Lanes : 1), 1, dynamic>(count, body, rest);
+      return lane_sum(total) +
+             sum_over_tiles<R, (Tile > 1 ? Lanes : 1), 1, dynamic>(count, body, rest);
     } else {
       return lane_sum(total);
     }
@@ -50,8 +55,9 @@ CANONICA_INLINE inline R sum_over_tiles(std::size_t count, Body&& body, std::siz
 template <real R, std::size_t Lanes, std::size_t Extent, class Body>
   requires std::is_class_v<std::remove_cvref_t<Body>>
 CANONICA_INLINE inline R sum_over_chunks(std::size_t count, Body&& body) {
-  return sum_over_tiles<R, Lanes, 1, Extent>(
-      count, [&](std::size_t k, auto chunk, index_constant<1>) CANONICA_INLINE { return body(k, chunk); });
+  return sum_over_tiles<R, Lanes, 1, Extent>(count,
+                                             [&](std::size_t k, auto chunk, index_constant<1>)
+                                                 CANONICA_INLINE { return body(k, chunk); });
 }
 
 }  // namespace canonica::detail

@@ -4,8 +4,8 @@
 //   first-order form     Y_i = y + sum_j mu_ij L_j             mu_ij  = a_ij / b_j
 //   second-order form    Q_i = q + h (r_i v + sum_j eta_ij L_j)   eta_ij = (A A_hat)_ij / b_j
 //
-// with r the row sums of A. Symplecticity reads mu_ij + mu_hat_ji = 1, or eta_ij + r_j = eta_ji + r_i,
-// whatever the b_j are, and both can hold exactly in floating point.
+// with r the row sums of A. Symplecticity reads mu_ij + mu_hat_ji = 1, or eta_ij + r_j = eta_ji +
+// r_i, whatever the b_j are, and both can hold exactly in floating point.
 //
 // Plain arrays are used because they cost constant evaluation far less than std::array.
 #pragma once
@@ -142,7 +142,9 @@ constexpr void align_on_grid(const coefficients<W, S>& wide, second_order_coeffi
   }
   // Adding `shift` pushes the digits below the grid out of W.
   const W shift = top * larger<W>(2, W(epsilon<R>()) / epsilon<W>() / 2);
-  const auto snap = [&shift](const W& x) { return x < 0 ? W(shift - W(shift - x)) : W(W(x + shift) - shift); };
+  const auto snap = [&shift](const W& x) {
+    return x < 0 ? W(shift - W(shift - x)) : W(W(x + shift) - shift);
+  };
 
   const W total = agree_to_rounding<W>(in.total, 1) ? W(1) : snap(in.total);
   out.total = static_cast<R>(total);
@@ -225,7 +227,8 @@ constexpr bool exactly_symplectic(const coefficients<R, S>& stored) {
     for (std::size_t j = 0; j < S; ++j) {
       if (stored.q.share[j] == 0) continue;
       if (!sums_equal<R>(stored.q.mu[i][j], stored.p.mu[j][i], 1, 0)) return false;
-      if (j < i && !sums_equal(second.eta[i][j], second.row_sum[j], second.eta[j][i], second.row_sum[i])) {
+      if (j < i &&
+          !sums_equal(second.eta[i][j], second.row_sum[j], second.eta[j][i], second.row_sum[i])) {
         return false;
       }
     }
@@ -234,15 +237,17 @@ constexpr bool exactly_symplectic(const coefficients<R, S>& stored) {
 }
 
 template <tableau M, builtin_real R>
-inline constexpr bool symplectic_after_rounding = exactly_symplectic(constant<rounded_coefficients<M, R>>);
+inline constexpr bool symplectic_after_rounding =
+    exactly_symplectic(constant<rounded_coefficients<M, R>>);
 
 /// The coefficients with which M steps in R.
 template <tableau M, real R>
 constexpr const coefficients<R, M::stages>& coefficients_of() {
   if constexpr (builtin_real<R>) {
-    static_assert(!constant<rounded_coefficients<M, R>>.symplectic || symplectic_after_rounding<M, R>,
-                  "canonica: this method's coefficients cannot be rounded to this type so that "
-                  "they stay symplectic. Step in a wider type.");
+    static_assert(
+        !constant<rounded_coefficients<M, R>>.symplectic || symplectic_after_rounding<M, R>,
+        "canonica: this method's coefficients cannot be rounded to this type so that "
+        "they stay symplectic. Step in a wider type.");
     return constant<rounded_coefficients<M, R>>;
   } else {
     return stored<R, rounded_coefficients<M, R>>();

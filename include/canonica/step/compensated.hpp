@@ -5,7 +5,8 @@
 
 namespace canonica::detail {
 
-/// Adds `change`, which already includes the old carry, and returns what rounding lost: the new carry.
+/// Adds `change`, which already includes the old carry, and returns what rounding lost: the new
+/// carry.
 template <lanes V>
 CANONICA_INLINE inline V add_with_carry(V& value, const V& change) {
   CANONICA_KEEP_ORDER

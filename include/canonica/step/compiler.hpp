@@ -52,7 +52,11 @@ CANONICA_INLINE constexpr void unroll(Body&& body) {
 template <std::size_t N, bool Unrolled = true, std::invocable<std::size_t> Body>
 CANONICA_INLINE constexpr void repeat(Body&& body) {
   if constexpr (Unrolled) {
+#if defined(__clang__)
+#pragma clang loop unroll(full)
+#else
 #pragma GCC unroll 64
+#endif
     for (std::size_t i = 0; i < N; ++i) body(i);
   } else {
 #pragma GCC unroll 1

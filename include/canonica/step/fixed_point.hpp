@@ -24,9 +24,11 @@ enum class progress : std::uint8_t { converged, in_doubt, lost };
 /// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008). Among many `entries`
 /// some always flip their last bit to and fro, so the level grows with their number.
 template <real R, std::invocable<bool> Sweep>
-CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep, std::size_t entries = 0) {
+CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep,
+                                                std::size_t entries = 0) {
   constexpr std::size_t most = std::size_t{widest_band} * widest_band;
-  const R rounding_level = R(256 + (entries < most ? entries : most) / 16) * epsilon<R>() * epsilon<R>();
+  const R rounding_level =
+      R(256 + (entries < most ? entries : most) / 16) * epsilon<R>() * epsilon<R>();
   R best = 0;
   int stalls = 0;
   for (int iteration = 0; iteration < 200; ++iteration) {
@@ -60,10 +62,14 @@ struct fixed_point_iteration {
     if (start != history::none) {
       // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
       constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
-      reached = iterate_quickly<typename E::R>(patience, [&](bool first) CANONICA_INLINE {
-        return equations.sweep(first, first && start == history::last_step);
-      }, E::s * equations.q.size());
-      if (reached == progress::converged) [[likely]] return nullptr;
+      reached = iterate_quickly<typename E::R>(
+          patience,
+          [&](bool first) CANONICA_INLINE {
+            return equations.sweep(first, first && start == history::last_step);
+          },
+          E::s * equations.q.size());
+      if (reached == progress::converged) [[likely]]
+        return nullptr;
     }
     return solve_carefully(equations, reached == progress::lost);
   }

@@ -62,7 +62,8 @@ CANONICA_INLINE inline auto merge_rows(const auto& row, std::size_t first) {
   if constexpr (Count == 1) {
     return row(first);
   } else {
-    return merge_sums<Count / 2>(merge_rows<Count / 2>(row, first), merge_rows<Count / 2>(row, first + Count / 2));
+    return merge_sums<Count / 2>(merge_rows<Count / 2>(row, first),
+                                 merge_rows<Count / 2>(row, first + Count / 2));
   }
 }
 
@@ -75,7 +76,8 @@ CANONICA_INLINE inline C lane_sums(const auto& row) {
   } else {
     using half = lanes_of<typename C::value_type, count / 2>;
     const half low = lane_sums<half>(row);
-    const half high = lane_sums<half>([&](std::size_t i) CANONICA_INLINE { return row(count / 2 + i); });
+    const half high =
+        lane_sums<half>([&](std::size_t i) CANONICA_INLINE { return row(count / 2 + i); });
     return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
       return C::from(__builtin_shufflevector(low.v, high.v, I...));
     }(std::make_index_sequence<count>{});

@@ -40,7 +40,7 @@ constexpr layout choose_layout(layout_request request) {
   const bool few = request.unknowns <= 8 && request.stages <= 16 && simd_real<R>;
   layout result{.stages = request.stages, .unrolled = few};
   if (request.is_explicit || request.stages == 1) return result;
-  if (simd_real<R> && (request.simd_callable || (few && request.stages > 3))) {
+  if (simd_real<R> && (request.simd_callable || (few && request.stages > 2))) {
     result.lanes = native_lanes<R>;
     while (result.lanes >= 2 * request.stages && result.lanes * sizeof(R) > 16) result.lanes /= 2;
     result.simd_calls = request.simd_callable;

@@ -39,7 +39,8 @@ struct vector_extension {
 /// The result of comparing packs: one truth value a lane.
 template <simd_real T, std::size_t N>
 struct mask {
-  using vector = typename vector_extension<std::conditional_t<sizeof(T) == 4, int, long long>, N>::type;
+  using vector =
+      typename vector_extension<std::conditional_t<sizeof(T) == 4, int, long long>, N>::type;
   vector v;
 
   CANONICA_INLINE bool operator[](std::size_t lane) const { return v[lane] != 0; }
@@ -175,7 +176,8 @@ template <class V>
   requires lanes<std::remove_const_t<V>>
 CANONICA_INLINE inline auto& lane(V& x, std::size_t index) {
   if constexpr (packed<std::remove_const_t<V>>) {
-    using T = std::conditional_t<std::is_const_v<V>, const typename V::value_type, typename V::value_type>;
+    using T = std::conditional_t<std::is_const_v<V>, const typename V::value_type,
+                                 typename V::value_type>;
     return reinterpret_cast<T*>(&x.v)[index];
   } else {
     return x;

@@ -19,20 +19,21 @@ template <class A, class B>
   requires pack_operands<A, B>
 using common_pack = std::conditional_t<packed<A>, A, B>;
 
-#define CANONICA_LANEWISE_1(name)                                         \
-  template <packed V>                                                     \
-  V name(V x) {                                                           \
+#define CANONICA_LANEWISE_1(name)                                             \
+  template <packed V>                                                         \
+  V name(V x) {                                                               \
     for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::name(x[i]); \
-    return x;                                                             \
+    return x;                                                                 \
   }
-#define CANONICA_LANEWISE_2(name)                                                   \
-  template <class A, class B>                                                       \
-    requires pack_operands<A, B>                                                    \
-  common_pack<A, B> name(const A& a, const B& b) {                                  \
-    common_pack<A, B> x = a;                                                        \
-    const common_pack<A, B> y = b;                                                  \
-    for (std::size_t i = 0; i < lane_count<common_pack<A, B>>; ++i) x.v[i] = std::name(x[i], y[i]); \
-    return x;                                                                       \
+#define CANONICA_LANEWISE_2(name)                                   \
+  template <class A, class B>                                       \
+    requires pack_operands<A, B>                                    \
+  common_pack<A, B> name(const A& a, const B& b) {                  \
+    common_pack<A, B> x = a;                                        \
+    const common_pack<A, B> y = b;                                  \
+    for (std::size_t i = 0; i < lane_count<common_pack<A, B>>; ++i) \
+      x.v[i] = std::name(x[i], y[i]);                               \
+    return x;                                                       \
   }
 // clang-format off
 CANONICA_LANEWISE_1(tan)
@@ -51,9 +52,9 @@ CANONICA_LANEWISE_2(fmax)
 #undef CANONICA_LANEWISE_1
 #undef CANONICA_LANEWISE_2
 
-/// The instruction is named because errno keeps compilers from vectorising std::sqrt.
-template <packed V>
-CANONICA_INLINE inline V sqrt(V x) {
+    /// The instruction is named because errno keeps compilers from vectorising std::sqrt.
+    template <packed V>
+    CANONICA_INLINE inline V sqrt(V x) {
 #if defined(__x86_64__)
   if constexpr (sizeof(V) >= 16 && sizeof(V) <= hardware_bytes) {
     V root;

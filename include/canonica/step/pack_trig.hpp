@@ -88,9 +88,11 @@ CANONICA_INLINE inline V sine_or_cosine(const V& x) {
 
     const bits quadrant = (bits)shifted.v + (Cosine ? 1 : 0);
     const V value = V::blend({(quadrant & 1) == 0}, sine, cosine);
-    const V result = V::from((typename V::vector)((bits)value.v ^ (((quadrant & 2) != 0) & (bits)V(-0.0).v)));
+    const V result =
+        V::from((typename V::vector)((bits)value.v ^ (((quadrant & 2) != 0) & (bits)V(-0.0).v)));
     const auto far = magnitude(x) > T(1LL << constants::turn_bits);
-    if (any_of(far)) [[unlikely]] return V::blend(far, trig_by_library<Cosine>(x), result);
+    if (any_of(far)) [[unlikely]]
+      return V::blend(far, trig_by_library<Cosine>(x), result);
     return result;
   }
 }

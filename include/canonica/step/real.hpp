@@ -49,7 +49,8 @@ constexpr R epsilon() {
 /// A magnitude whose rounding error is still a normal number, and whose inverse is finite.
 template <real R>
 constexpr R tiny() {
-  using limits = std::numeric_limits<std::conditional_t<std::numeric_limits<R>::is_specialized, R, long double>>;
+  using limits = std::numeric_limits<
+      std::conditional_t<std::numeric_limits<R>::is_specialized, R, long double>>;
   return R(limits::min()) / epsilon<R>();
 }
 

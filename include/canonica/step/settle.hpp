@@ -133,7 +133,9 @@ class settling {
     sample(remember);
     bool repeatable = true;
     equations_.evaluate_all();
-    sample([&](const R& reference, R& /*noise*/, const R& sum) { repeatable = repeatable && sum == reference; });
+    sample([&](const R& reference, R& /*noise*/, const R& sum) {
+      repeatable = repeatable && sum == reference;
+    });
     // What counts is the noise that is left after the solver, which may damp it.
     renew_();
     if (!repeatable) return;
@@ -154,7 +156,8 @@ class settling {
         for (std::size_t i = 0; i < E::s; ++i) {
           random_ = random_ * 1664525U + 1013904223U;
           const R by = 2 * epsilon<R>() * part.stage(i, k);
-          part.set_stage(i, k, random_ >> 31U != 0 ? R(part.stage(i, k) + by) : R(part.stage(i, k) - by));
+          part.set_stage(i, k,
+                         random_ >> 31U != 0 ? R(part.stage(i, k) + by) : R(part.stage(i, k) - by));
         }
       }
     });

@@ -46,12 +46,12 @@ class stage_equations {
   static constexpr std::size_t s = M::stages;
   static constexpr bool has_p = kind != form::single;
   static constexpr const structure<s>& pattern = structure_of<M, kind>;
-  static constexpr layout shape = choose_layout<R>(
-      {.stages = s,
-       .unknowns = iterated_unknowns<Q, P, kind>(),
-       .simd_callable = System::simd && simd_state<Q> && (!has_p || simd_state<P>),
-       .is_explicit = pattern.is_explicit,
-       .simultaneous = Simultaneous});
+  static constexpr layout shape =
+      choose_layout<R>({.stages = s,
+                        .unknowns = iterated_unknowns<Q, P, kind>(),
+                        .simd_callable = System::simd && simd_state<Q> && (!has_p || simd_state<P>),
+                        .is_explicit = pattern.is_explicit,
+                        .simultaneous = Simultaneous});
 
   System system;
   variable<Q, shape, true, kind != form::nystrom> q;
@@ -83,18 +83,18 @@ class stage_equations {
 
   /// Evaluates an explicit method, stage by stage.
   CANONICA_INLINE void evaluate_in_order() {
-    unroll<kind == form::separable ? 2 * s : s>([&](auto position) CANONICA_INLINE {
-      constexpr std::size_t task = pattern.order[position];
+    unroll<kind == form::separable ? 2 * s : s>([&](auto turn) CANONICA_INLINE {
+      constexpr std::size_t task = pattern.order[turn];
       constexpr std::size_t i = task % s;
       if constexpr (task < s) update_q<1, pattern.q_row[i]>(i, false);
       if constexpr (task >= s || kind == form::coupled) update_p<1, pattern.p_row[i]>(i, false);
-      evaluate<(task >= s)>(i);
+      evaluate<(task >= s)>({i, 0});
     });
     work.evaluations += s;
   }
 
-  /// One fixed-point iteration. A first sweep may `extrapolate` the step before; a later one returns
-  /// the squared relative change of the stages.
+  /// One fixed-point iteration. A first sweep may `extrapolate` the step before; a later one
+  /// returns the squared relative change of the stages.
   CANONICA_INLINE R sweep(bool first, bool extrapolate) {
     if constexpr (turns == 1) {
       if (first) {
@@ -127,7 +127,8 @@ class stage_equations {
     const auto over = [&]<column_set<s> QColumns, column_set<s> PColumns>() CANONICA_INLINE {
       const std::size_t first = group * shape.group_blocks;
       R moved = update_q<shape.group_blocks, QColumns>(first, extrapolate);
-      if constexpr (kind == form::coupled) moved += update_p<shape.group_blocks, PColumns>(first, extrapolate);
+      if constexpr (kind == form::coupled)
+        moved += update_p<shape.group_blocks, PColumns>(first, extrapolate);
       return moved;
     };
     // The starting guess reads every increment, also one that the iteration has no use for.
@@ -149,9 +150,9 @@ class stage_equations {
 
   /// New increments from all stage values.
   CANONICA_RARE void evaluate_all() {
-    repeat<units(shape.padded()), false>([&](std::size_t unit) {
-      evaluate<false>(unit);
-      if constexpr (kind == form::separable) evaluate<true>(unit);
+    repeat<shape.blocks(), false>([&](std::size_t block) {
+      evaluate_block<false>(block);
+      if constexpr (kind == form::separable) evaluate_block<true>(block);
     });
     work.evaluations += s;
   }
@@ -159,7 +160,8 @@ class stage_equations {
   /// body(variable, offset) for each variable that has stage values. offset(i, k) is Y_ik - y_k by
   /// the stage equations, and the sum of the magnitudes of its terms.
   void each_unknown(const auto& body) {
-    const auto combine = [](const auto& matrix, const auto& source, std::size_t i, std::size_t k, R sum) {
+    const auto combine = [](const auto& matrix, const auto& source, std::size_t i, std::size_t k,
+                            R sum) {
       R size = magnitude(sum);
       for (std::size_t j = 0; j < s; ++j) {
         const R term = matrix[i][j] * source.increment(j, k);
@@ -171,12 +173,15 @@ class stage_equations {
     if constexpr (kind == form::nystrom) {
       body(q, [&](std::size_t i, std::size_t k) {
         const auto& second = method().nystrom;
-        const auto [sum, size] = combine(second.eta, p, i, k, second.row_sum[i] * p.components()[k]);
+        const auto [sum, size] =
+            combine(second.eta, p, i, k, second.row_sum[i] * p.components()[k]);
         return std::pair<R, R>(h * sum + q.carry[k], magnitude(h) * size);
       });
     } else {
       each_variable([&](auto& part, const auto& first) {
-        body(part, [&](std::size_t i, std::size_t k) { return combine(first.mu, part, i, k, part.carry[k]); });
+        body(part, [&](std::size_t i, std::size_t k) {
+          return combine(first.mu, part, i, k, part.carry[k]);
+        });
       });
     }
   }
@@ -195,7 +200,8 @@ class stage_equations {
     }
     if constexpr (has_p) zero_if_finite += propose(p, table().p_share);
     if (!(zero_if_finite == 0)) return &bad_slope;
-    each_variable([](auto& part, const auto& /*coefficients*/) CANONICA_INLINE { part.template commit<!pattern.is_explicit>(); });
+    each_variable([](auto& part, const auto& /*coefficients*/)
+                      CANONICA_INLINE { part.template commit<!pattern.is_explicit>(); });
     t_carry = add_with_carry<R>(t, h + t_carry);
     ++work.steps;
     return nullptr;
@@ -221,7 +227,8 @@ class stage_equations {
       result.q = {from.nystrom.eta, from.c, from.p.weight, shape.group_lanes()};
     } else {
       // A separable sweep renews the increments of q only after all of its stages.
-      result.q = {from.q.mu, from.c, from.q.weight, kind == form::separable ? s : shape.group_lanes()};
+      result.q = {from.q.mu, from.c, from.q.weight,
+                  kind == form::separable ? s : shape.group_lanes()};
       if constexpr (has_p) result.p = {from.p.mu, from.c, from.p.weight, shape.group_lanes()};
     }
     result.c = {from.c, true};
@@ -241,16 +248,12 @@ class stage_equations {
     return true;
   }
 
-  /// The number of calls that these lanes take.
-  static constexpr std::size_t units(std::size_t lanes) {
-    return shape.simd_calls ? lanes / shape.lanes : (lanes < s ? lanes : s);
-  }
-
   template <std::size_t Blocks, column_set<s> Used>
   CANONICA_INLINE R update_q(std::size_t first, bool extrapolate) {
     const auto& matrix = extrapolate ? table().q.guess : table().q.iterate;
     if constexpr (kind == form::nystrom) {
-      return update_stages<Blocks, Used>(q, first, matrix, p, drift<R, shape>{h, inverse_h_, table().row_sum});
+      return update_stages<Blocks, Used>(q, first, matrix, p,
+                                         drift<R, shape>{h, inverse_h_, table().row_sum});
     } else {
       return update_stages<Blocks, Used>(q, first, matrix, q, absent{});
     }
@@ -258,29 +261,48 @@ class stage_equations {
 
   template <std::size_t Blocks, column_set<s> Used>
   CANONICA_INLINE R update_p(std::size_t first, bool extrapolate) {
-    return update_stages<Blocks, Used>(p, first, extrapolate ? table().p.guess : table().p.iterate, p, absent{});
+    return update_stages<Blocks, Used>(p, first, extrapolate ? table().p.guess : table().p.iterate,
+                                       p, absent{});
   }
 
   template <bool Velocities>
   CANONICA_INLINE void evaluate_group(std::size_t group) {
-    constexpr std::size_t count = units(shape.group_lanes());
-    repeat<count, count == 1 || (shape.unrolled && count <= 4)>([&](std::size_t i) CANONICA_INLINE {
-      const std::size_t unit = group * count + i;
-      if (shape.padded() == s || unit < units(shape.padded())) evaluate<Velocities>(unit);
-    });
+    repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= 4>(
+        [&](std::size_t b)
+            CANONICA_INLINE { evaluate_block<Velocities>(group * shape.group_blocks + b); });
     if constexpr (!Velocities) {
-      work.evaluations += shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
+      work.evaluations +=
+          shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
+    }
+  }
+
+  template <bool Velocities>
+  CANONICA_INLINE void evaluate_block(std::size_t block) {
+    if constexpr (shape.simd_calls || shape.lanes == 1) {
+      evaluate<Velocities>({block, 0});
+    } else {
+      const auto call_for = [&](std::size_t lane)
+                                CANONICA_INLINE { evaluate<Velocities>({block, lane}); };
+      if constexpr (s < shape.lanes && s <= 4) {
+        repeat<s>(call_for);
+      } else {
+        // A plain loop over adjacent numbers, which the compiler may vectorise, callable and all.
+        const std::size_t count =
+            shape.padded() == s || block + 1 < shape.blocks() ? shape.lanes : s % shape.lanes;
+#pragma GCC unroll 1
+        for (std::size_t lane = 0; lane < count; ++lane) call_for(lane);
+      }
     }
   }
 
   /// One call of the right-hand side, for a block or for a stage.
   template <bool Velocities>
-  CANONICA_INLINE void evaluate(std::size_t unit) {
+  CANONICA_INLINE void evaluate(position unit) {
     const auto time = [&]() CANONICA_INLINE {
       if constexpr (shape.simd_calls) {
-        return t + (t_carry + h * table().c.block(unit));
+        return t + (t_carry + h * table().c.block(unit.block));
       } else {
-        return R(t + (t_carry + h * table().c.at[unit]));
+        return R(t + (t_carry + h * table().c.at[unit.block * shape.lanes + unit.lane]));
       }
     }();
     if constexpr (kind == form::single) {

@@ -19,7 +19,8 @@ struct alignas(simd_real<R> ? sizeof(R) * Layout.lanes : alignof(R)) stage_row {
   /// Spare lanes repeat the last stage, or are zero.
   constexpr stage_row(const R (&values)[Layout.stages], bool repeat_last) {
     for (std::size_t i = 0; i < Layout.padded(); ++i) {
-      if (i < Layout.stages || repeat_last) at[i] = values[i < Layout.stages ? i : Layout.stages - 1];
+      if (i < Layout.stages || repeat_last)
+        at[i] = values[i < Layout.stages ? i : Layout.stages - 1];
     }
   }
 
@@ -57,8 +58,9 @@ struct stage_table {
   stage_matrix<R, Layout> guess;
 
   constexpr stage_table() = default;
-  constexpr stage_table(const R (&matrix)[Layout.stages][Layout.stages], const R (&c)[Layout.stages],
-                        const R (&weight)[Layout.stages], std::size_t group_lanes) {
+  constexpr stage_table(const R (&matrix)[Layout.stages][Layout.stages],
+                        const R (&c)[Layout.stages], const R (&weight)[Layout.stages],
+                        std::size_t group_lanes) {
     constexpr std::size_t s = Layout.stages;
     using W = std::conditional_t<simd_real<R>, long double, R>;
     W when[s]{};

@@ -29,16 +29,20 @@ concept stage_variable = requires(Part& part) {
 
 /// `Blocks` blocks of stages of `Tile` chunks of components, from component k on. All their sums
 /// advance together, since a processor looks only a short way ahead for independent work.
-template <std::size_t Blocks, auto Used, lanes C, std::size_t Tile, real R, layout Layout, optional_drift<R, Layout> Drift>
-CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t k, std::size_t first,
-                                        const stage_matrix<R, Layout>& m, const stage_variable auto& source, const Drift& drift) {
+template <std::size_t Blocks, auto Used, lanes C, std::size_t Tile, real R, layout Layout,
+          optional_drift<R, Layout> Drift>
+CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t k,
+                                        std::size_t first, const stage_matrix<R, Layout>& m,
+                                        const stage_variable auto& source, const Drift& drift) {
   using V = lanes_of<R, Layout.lanes>;
   using S = std::conditional_t<Layout.lanes == 1, C, V>;
   constexpr bool second_order = !std::same_as<Drift, absent>;
   constexpr std::size_t columns = stage_matrix<R, Layout>::columns;
   // With few unknowns one sum is split into chains, as far as twelve registers go.
-  constexpr std::size_t spare = Layout.unrolled ? 12 / (Blocks * Tile) : 1;
-  constexpr std::size_t chains = spare >= 4 && columns >= 8 ? 4 : (spare >= 2 && columns >= 3 ? 2 : 1);
+  constexpr std::size_t spare =
+      Layout.unrolled && (Layout.simd_calls || columns > 4) ? 12 / (Blocks * Tile) : 1;
+  constexpr std::size_t chains =
+      spare >= 4 && columns >= 8 ? 4 : (spare >= 2 && columns >= 3 ? 2 : 1);
   const auto each = [](const auto& body) CANONICA_INLINE {
     repeat<Tile * Blocks>([&](std::size_t n) CANONICA_INLINE { body(n / Blocks, n % Blocks); });
   };
@@ -50,7 +54,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     repeat<chains>([&](std::size_t chain) CANONICA_INLINE { sum[n][b][chain] = -R(0); });
     S& start = sum[n][b][chains - 1];
     if constexpr (second_order) {
-      if constexpr (Layout.unrolled) start = S(C(load<C>(target.carry.data() + at(n)) * C(drift.inverse_h)));
+      if constexpr (Layout.unrolled)
+        start = S(C(load<C>(target.carry.data() + at(n)) * C(drift.inverse_h)));
       start += S(drift.row_sum.block(first + b)) * S(load<C>(source.components() + at(n)));
     } else {
       start = S(load<C>(target.carry.data() + at(n)));
@@ -62,7 +67,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
       repeat<Layout.blocks()>([&](std::size_t block) CANONICA_INLINE {
         each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
           sum[n][b][(pattern * Layout.blocks() + block) % chains] +=
-              m.column[block * Layout.lanes + pattern].block(first + b) * exchange_lanes<pattern>(source.increments[block][at(n)]);
+              m.column[block * Layout.lanes + pattern].block(first + b) *
+              exchange_lanes<pattern>(source.increments[block][at(n)]);
         });
       });
     });
@@ -70,7 +76,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     repeat<columns, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
       if (!Used.has[j]) return;
       each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
-        sum[n][b][(j + columns % 2) % chains] += S(m.column[j].block(first + b)) * S(load<C>(&source.increment(j, at(n))));
+        sum[n][b][(j + columns % 2) % chains] +=
+            S(m.column[j].block(first + b)) * S(load<C>(&source.increment(j, at(n))));
       });
     });
   }
@@ -96,14 +103,20 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
 
 /// Y_i = y + (carry + sum_j m_ij L_j) for `Blocks` blocks from `first` on, over the columns `Used`.
 /// Returns the sum of the squared changes, each relative to its component's scale.
-template <std::size_t Blocks, auto Used, stage_variable Target, real R, layout Layout, optional_drift<R, Layout> Drift>
-CANONICA_INLINE inline R update_stages(Target& target, std::size_t first, const stage_matrix<R, Layout>& m,
+template <std::size_t Blocks, auto Used, stage_variable Target, real R, layout Layout,
+          optional_drift<R, Layout> Drift>
+CANONICA_INLINE inline R update_stages(Target& target, std::size_t first,
+                                       const stage_matrix<R, Layout>& m,
                                        const stage_variable auto& source, const Drift& drift) {
   constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<R> : 1;
-  constexpr std::size_t tile = simd_real<R> && Blocks < 6 ? (5 + Blocks) / Blocks : 1;
+  constexpr std::size_t tile = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled) && Blocks < 6
+                                   ? (5 + Blocks) / Blocks
+                                   : 1;
   return sum_over_tiles<R, across, tile, Target::extent>(
-      target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>, index_constant<Tile>) CANONICA_INLINE {
-        return update_tile<Blocks, Used, C, Tile>(target, k, first, Blocks * Layout.lanes > 1 ? opaque(m) : m, source, drift);
+      target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>,
+                                                    index_constant<Tile>) CANONICA_INLINE {
+        return update_tile<Blocks, Used, C, Tile>(target, k, first,
+                                                  Layout.lanes > 1 ? opaque(m) : m, source, drift);
       });
 }
 

@@ -22,8 +22,8 @@ struct scalar_traits {};
 namespace detail {
 
 template <class T>
-concept complex_layout = real<typename T::value_type> && sizeof(T) == 2 * sizeof(typename T::value_type) &&
-                         requires(const T& z) {
+concept complex_layout = real<typename T::value_type> &&
+                         sizeof(T) == 2 * sizeof(typename T::value_type) && requires(const T& z) {
                            z.real();
                            z.imag();
                          };
@@ -103,12 +103,14 @@ inline constexpr bool is_dynamic = state_traits<State>::extent == dynamic;
 
 /// How many real numbers make the state, or `dynamic`.
 template <state State>
-inline constexpr std::size_t flat_extent = is_dynamic<State> ? dynamic : state_traits<State>::extent * parts_of<State>;
+inline constexpr std::size_t flat_extent =
+    is_dynamic<State> ? dynamic : state_traits<State>::extent * parts_of<State>;
 
 template <class State>
 concept simd_state = state<State> && simd_real<real_of<State>> && requires {
   // GCC 12 rejects the same thing written as a type requirement.
-  std::declval<typename scalar_traits<scalar_of<State>>::template rebind<pack<real_of<State>, 4>>>();
+  std::declval<
+      typename scalar_traits<scalar_of<State>>::template rebind<pack<real_of<State>, 4>>>();
 };
 
 template <state State, lanes V>
@@ -117,14 +119,16 @@ struct over_lanes {
 };
 template <simd_state State, packed V>
 struct over_lanes<State, V> {
-  using type = typename state_traits<State>::template rebind<typename scalar_traits<scalar_of<State>>::template rebind<V>>;
+  using type = typename state_traits<State>::template rebind<
+      typename scalar_traits<scalar_of<State>>::template rebind<V>>;
 };
 /// The same container with every real number replaced by a V.
 template <state State, lanes V>
 using state_over = typename over_lanes<State, V>::type;
 
 template <lanes E, std::size_t Extent>
-using buffer = std::conditional_t<Extent == dynamic, std::vector<E>, std::array<E, Extent == dynamic ? 1 : Extent>>;
+using buffer = std::conditional_t<Extent == dynamic, std::vector<E>,
+                                  std::array<E, Extent == dynamic ? 1 : Extent>>;
 
 /// The numbers of a container, as a row of E.
 template <lanes E, container Row>

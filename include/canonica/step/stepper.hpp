@@ -10,7 +10,8 @@
 
 namespace canonica::detail {
 
-/// A solver also has `iteration<Equations>`, made from the equations, with solve(equations, history).
+/// A solver also has `iteration<Equations>`, made from the equations, with solve(equations,
+/// history).
 template <class Solver>
 concept solver = requires {
   { Solver::simultaneous } -> std::convertible_to<bool>;
@@ -65,7 +66,8 @@ class stepper {
       if (equations.q.size() != equations.p.size()) return &unequal_lengths;
     }
     if constexpr (requires { System::refuse(equations.q.value, equations.p.value); }) {
-      if (const verdict refusal = System::refuse(equations.q.value, equations.p.value)) return refusal;
+      if (const verdict refusal = System::refuse(equations.q.value, equations.p.value))
+        return refusal;
     }
     verdict result = nullptr;
     equations.each_variable([&](auto& part, const auto& /*coefficients*/) {
@@ -80,9 +82,11 @@ class stepper {
  private:
   CANONICA_INLINE bool output_was_resized() {
     bool resized = false;
-    equations.each_variable([&]<class Part>(const Part& part, const auto& /*coefficients*/) CANONICA_INLINE {
-      if constexpr (Part::extent == dynamic) resized = resized || part.output_was_resized;
-    });
+    equations.each_variable([&]<class Part>(const Part& part, const auto& /*coefficients*/)
+                                CANONICA_INLINE {
+                                  if constexpr (Part::extent == dynamic)
+                                    resized = resized || part.output_was_resized;
+                                });
     return resized;
   }
 
@@ -96,7 +100,8 @@ class stepper {
       const R ratio = h / equations.h;
       if (magnitude(ratio) > 2) {
         start = history::none;
-      } else if (magnitude<R>(ratio - 1) > 0x1p20 * epsilon<R>() || magnitude<R>(ratio - 1) > 0x1p-16) {
+      } else if (magnitude<R>(ratio - 1) > 0x1p20 * epsilon<R>() ||
+                 magnitude<R>(ratio - 1) > 0x1p-16) {
         guess_for(ratio);
         start = history::guess;
       }
@@ -114,7 +119,8 @@ class stepper {
   void guess_for(const R& ratio) {
     const auto& fit = stored<R, make_fit>();
     R basis[s][s]{};
-    for (std::size_t i = 0; i < s; ++i) fit.add_basis(1 + ratio * equations_type::method().c[i], ratio, basis[i]);
+    for (std::size_t i = 0; i < s; ++i)
+      fit.add_basis(1 + ratio * equations_type::method().c[i], ratio, basis[i]);
     equations.each_variable([&]<class Part>(Part& part, const auto& coefficients) {
       if constexpr (Part::has_increments) {
         for (std::size_t k = 0; k < part.size(); ++k) {

@@ -49,7 +49,8 @@ constexpr structure<M::stages> find_structure() {
       if constexpr (Form == form::nystrom) {
         // A sum that cancels in long double need not cancel in a wider type.
         needed = false;
-        for (std::size_t k = 0; k < s && !needed; ++k) needed = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
+        for (std::size_t k = 0; k < s && !needed; ++k)
+          needed = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
       }
       // Every element is assigned: in a template argument GCC 12 skips those that never were, and
       // takes {false, true} for {true}.
@@ -66,8 +67,10 @@ constexpr structure<M::stages> find_structure() {
     const std::size_t i = task % s;
     for (std::size_t j = 0; j < s; ++j) {
       if constexpr (Form == form::separable) {
-        if (task < s ? result.q_row[i].has[j] && !done[s + j] : result.p_row[i].has[j] && !done[j]) return false;
-      } else if (!done[j] && (result.q_row[i].has[j] || (Form == form::coupled && result.p_row[i].has[j]))) {
+        if (task < s ? result.q_row[i].has[j] && !done[s + j] : result.p_row[i].has[j] && !done[j])
+          return false;
+      } else if (!done[j] &&
+                 (result.q_row[i].has[j] || (Form == form::coupled && result.p_row[i].has[j]))) {
         return false;
       }
     }

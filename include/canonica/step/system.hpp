@@ -12,7 +12,8 @@ namespace canonica {
 namespace detail {
 
 template <class F>
-concept callable = std::move_constructible<F> && (std::is_class_v<F> || std::is_function_v<std::remove_pointer_t<F>>);
+concept callable = std::move_constructible<F> &&
+                   (std::is_class_v<F> || std::is_function_v<std::remove_pointer_t<F>>);
 
 template <callable F>
 struct simd_callable {
@@ -51,9 +52,10 @@ struct uncopyable : Output {
 
 /// The callable would write into a copy of its output, and the library would integrate zeros.
 template <class F, class Output, class... Inputs>
-concept loses_output = std::invocable<F&, const Inputs&..., Output> &&
-                       (requires(F& f, const Inputs&... inputs) { f(inputs..., {}); } ||
-                        !std::invocable<F&, const Inputs&..., uncopyable<Output>&>);
+concept loses_output =
+    std::invocable<F&, const Inputs&..., Output> && (requires(F& f, const Inputs&... inputs) {
+      f(inputs..., {});
+    } || !std::invocable<F&, const Inputs&..., uncopyable<Output>&>);
 
 /// f(inputs..., output), or one readable error.
 template <callable F, std::semiregular Output, std::semiregular... Inputs>

@@ -19,6 +19,12 @@ struct absent {};
 template <bool Needed, class T>
 using optional_member = std::conditional_t<Needed, T, absent>;
 
+/// What one call of the right-hand side serves: a block if it takes blocks, and otherwise one lane.
+struct position {
+  std::size_t block;
+  std::size_t lane;
+};
+
 template <state State, layout Layout, bool HasStages = true, bool HasIncrements = true>
 class variable {
  public:
@@ -32,7 +38,8 @@ class variable {
 
  private:
   static constexpr bool in_place = Layout.simd_calls || Layout.lanes == 1;
-  static constexpr bool local_arguments = extent != dynamic && sizeof(argument) <= 2048 && simd_real<R>;
+  static constexpr bool local_arguments =
+      extent != dynamic && sizeof(argument) <= 2048 && simd_real<R>;
   using stage_block = std::conditional_t<in_place, argument, buffer<V, extent>>;
 
  public:
@@ -68,7 +75,9 @@ class variable {
   }
 
   /// The number of real components.
-  CANONICA_INLINE std::size_t size() const { return extent == dynamic ? length(value) * parts_of<State> : extent; }
+  CANONICA_INLINE std::size_t size() const {
+    return extent == dynamic ? length(value) * parts_of<State> : extent;
+  }
   CANONICA_INLINE const R* components() const { return flat<R>(value); }
   CANONICA_INLINE R& stage(std::size_t i, std::size_t k) {
     return lane(flat<V>(stages[i / Layout.lanes])[k], i % Layout.lanes);
@@ -82,17 +91,17 @@ class variable {
 
   /// Sets a stage value, and the spare lanes that repeat it.
   void set_stage(std::size_t i, std::size_t k, const R& x) {
-    for (const std::size_t end = i + 1 == Layout.stages ? Layout.padded() : i + 1; i < end; ++i) stage(i, k) = x;
+    for (const std::size_t end = i + 1 == Layout.stages ? Layout.padded() : i + 1; i < end; ++i)
+      stage(i, k) = x;
   }
 
   void clear_increments() {
     for (auto& block : increments) clear(block.data());
   }
 
-  /// The input of call number `unit`: a block if the callable takes blocks, and otherwise a stage.
-  CANONICA_INLINE decltype(auto) input(std::size_t unit) {
+  CANONICA_INLINE decltype(auto) input(position unit) {
     if constexpr (in_place) {
-      return std::as_const(stages[unit]);
+      return std::as_const(stages[unit.block]);
     } else if constexpr (local_arguments) {
       argument local;
       gather(unit, local);
@@ -116,16 +125,19 @@ class variable {
   }
 
   /// L_j = (h b_j) f_j
-  CANONICA_INLINE void deposit(std::size_t unit, const argument& slope, const stage_row<R, Layout>& hb) {
+  CANONICA_INLINE void deposit(position unit, const argument& slope,
+                               const stage_row<R, Layout>& hb) {
     if (length(slope) != length(value)) {
       output_was_resized = true;
     } else if constexpr (in_place) {
-      const V factor = hb.block(unit);
-      V* const target = increments[unit].data();
+      const V factor = hb.block(unit.block);
+      V* const target = increments[unit.block].data();
       each([&](std::size_t k) CANONICA_INLINE { target[k] = factor * flat<V>(slope)[k]; });
     } else {
-      const R factor = hb.at[unit];
-      each([&](std::size_t k) CANONICA_INLINE { increment(unit, k) = factor * flat<R>(slope)[k]; });
+      const R factor = hb.at[unit.block * Layout.lanes + unit.lane];
+      each([&](std::size_t k) CANONICA_INLINE {
+        lane(increments[unit.block][k], unit.lane) = factor * flat<R>(slope)[k];
+      });
     }
   }
 
@@ -147,23 +159,26 @@ class variable {
     if constexpr (Layout.lanes == 1) {
       return over_blocks(k, chunk_of<C>{});
     } else {
-      return lane_sums<C>([&](std::size_t i) CANONICA_INLINE { return over_blocks(k + i, chunk_of<V>{}); });
+      return lane_sums<C>([&](std::size_t i)
+                              CANONICA_INLINE { return over_blocks(k + i, chunk_of<V>{}); });
     }
   }
 
   /// Notes the change that rule(k, chunk) gives. Returns 0 if the new value is finite, else NaN.
   CANONICA_INLINE R propose(const auto& rule) {
-    return sum_over_chunks<R, native_lanes<R>, extent>(size(), [&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
-      const C next = rule(k, chunk) + load<C>(carry.data() + k);
-      store(change.data() + k, next);
-      return C((load<C>(components() + k) + next) * C(0));
-    });
+    return sum_over_chunks<R, native_lanes<R>, extent>(
+        size(), [&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
+          const C next = rule(k, chunk) + load<C>(carry.data() + k);
+          store(change.data() + k, next);
+          return C((load<C>(components() + k) + next) * C(0));
+        });
   }
 
   /// Applies the noted change.
   template <bool Rescale>
   CANONICA_INLINE void commit() {
-    sum_over_chunks<R, native_lanes<R>, extent>(size(), [&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+    sum_over_chunks<R, native_lanes<R>, extent>(size(), [&]<lanes C>(std::size_t k,
+                                                                     chunk_of<C>) CANONICA_INLINE {
       C next = load<C>(components() + k);
       const C by = load<C>(change.data() + k);
       store(carry.data() + k, add_with_carry(next, by));
@@ -191,8 +206,9 @@ class variable {
     each([&](std::size_t k) CANONICA_INLINE { row[k] = 0; });
   }
 
-  CANONICA_INLINE void gather(std::size_t i, argument& into) {
-    each([&](std::size_t k) CANONICA_INLINE { flat<R>(into)[k] = stage(i, k); });
+  CANONICA_INLINE void gather(position unit, argument& into) {
+    each([&](std::size_t k)
+             CANONICA_INLINE { flat<R>(into)[k] = lane(stages[unit.block][k], unit.lane); });
   }
 
   optional_member<HasStages && !in_place && !local_arguments, argument> input_{};
