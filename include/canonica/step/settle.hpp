@@ -84,7 +84,7 @@ class settling {
           result.finite = result.finite && is_finite(next[i]) && is_finite(terms);
         }
         const R unit = epsilon<R>() * (magnitude(start) + size + tiny<R>());
-        const R allowed = band_ * unit + (noise_life_ > 0 ? part.change[k] : R(0));
+        const R allowed = static_cast<R>(band_) * unit + (noise_life_ > 0 ? part.change[k] : R(0));
         for (std::size_t i = 0; i < E::s; ++i) {
           const R distance = magnitude<R>(next[i] - part.stage(i, k));
           result.relative = larger<R>(result.relative, distance / unit);
