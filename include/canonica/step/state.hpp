@@ -21,8 +21,13 @@ struct scalar_traits {};
 
 namespace detail {
 
+/// For member types. Given `real<typename T::x>` in a concept, GCC 12 can reuse the answer for one T
+/// for another, depending on what was included before.
 template <class T>
-concept complex_layout = real<typename T::value_type> &&
+inline constexpr bool is_real = real<T>;
+
+template <class T>
+concept complex_layout = is_real<typename T::value_type> &&
                          sizeof(T) == 2 * sizeof(typename T::value_type) && requires(const T& z) {
                            z.real();
                            z.imag();
@@ -30,7 +35,7 @@ concept complex_layout = real<typename T::value_type> &&
 
 /// Boost.Math's automatic-differentiation variables.
 template <class T>
-concept taylor_layout = real<typename T::root_type> && requires { T::order_sum; };
+concept taylor_layout = is_real<typename T::root_type> && requires { T::order_sum; };
 
 template <class T>
 concept plain_real = real<T> && !taylor_layout<T> && !complex_layout<T>;
@@ -79,7 +84,7 @@ struct scalar_traits<T> {
 namespace detail {
 
 template <class T>
-concept scalar = real<typename scalar_traits<T>::real> &&
+concept scalar = is_real<typename scalar_traits<T>::real> &&
                  sizeof(T) % sizeof(typename scalar_traits<T>::real) == 0;
 
 template <class State>
