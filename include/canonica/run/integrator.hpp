@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <utility>
 
+#include <canonica/run/bookmark.hpp>
 #include <canonica/run/box.hpp>
 #include <canonica/run/step_plan.hpp>
 #include <canonica/step/stepper.hpp>
@@ -15,6 +16,7 @@ namespace detail {
 /// Lets the rest of the library reach an integrator's stepper.
 struct access {
   static auto& stepper_of(auto& run) { return *run.stepper_; }
+  static auto& bookmark_of(auto& run) { return run.bookmark_; }
 };
 
 template <real R>
@@ -65,11 +67,13 @@ class integrator {
   /// The fewest equal steps no longer than |h|, forward or backward, ending at exactly t_end.
   outcome advance(time_type t_end, time_type h) {
     auto& equations = stepper_->equations;
-    const auto plan = detail::plan_steps(equations.t, equations.t_carry, t_end, h);
+    const auto plan = bookmark_.plan(equations, t_end, h);
     if (plan.refusal != nullptr) return detail::report(plan.refusal, t(), h);
+    bookmark_.where = detail::stand::closed;
     if (plan.count == 0) return detail::report(stepper_->check_state(), t(), h);
     for (std::uint64_t n = 0; n < plan.count; ++n) {
-      if (const detail::verdict result = stepper_->step(plan.h)) return detail::report(result, t(), plan.h);
+      if (const detail::verdict result = stepper_->step(plan.h))
+        return detail::report(result, t(), plan.h);
     }
     equations.t = t_end;
     equations.t_carry = 0;
@@ -82,6 +86,7 @@ class integrator {
   {
     stepper_->equations.q.value = y0;
     stepper_->restart(t0);
+    bookmark_.where = detail::stand::closed;
   }
 
   void reset(time_type t0, const Q& q0, const P& p0)
@@ -94,11 +99,13 @@ class integrator {
     equations.q.value = q0;
     equations.p.value = p0;
     stepper_->restart(t0);
+    bookmark_.where = detail::stand::closed;
   }
 
  private:
   friend struct detail::access;
   detail::heap_box<detail::stepper<M, Solver, System, Q, P>> stepper_;
+  detail::bookmark<time_type> bookmark_;
 };
 
 }  // namespace canonica

@@ -15,7 +15,8 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
           std::copyable Time, std::copyable Q, std::copyable P = detail::absent>
 [[nodiscard]] auto make_integrator(System system, const Time& t0, const Q& q0, const P& p0 = {}) {
   if constexpr (detail::usable_together<M, System, Q, P>()) {
-    return integrator<M, Solver, System, Q, P>(std::move(system), static_cast<detail::real_of<Q>>(t0), q0, p0);
+    return integrator<M, Solver, System, Q, P>(std::move(system),
+                                               static_cast<detail::real_of<Q>>(t0), q0, p0);
   } else {
     return detail::absent{};
   }
