@@ -1,0 +1,169 @@
+// The explicit, time-reversible step controller of Hairer and Soderlind (2005). With Q the user's
+// step density and G = d/dt log Q along the flow,
+//
+//   rho_{n+1/2} = rho_{n-1/2} + epsilon G(y_n),    h_n = epsilon / rho_{n+1/2}.
+//
+// G is a central difference along the vector field. That changes sign exactly when time is
+// reversed, which is all that reversibility asks, and spares the user a gradient.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <utility>
+
+#include <canonica/run/pace.hpp>
+
+namespace canonica {
+namespace detail {
+
+inline constexpr reason bad_density{
+    status::invalid_argument, "the step density is not a positive finite number",
+    "make it so along the trajectory and close to it, for instance by adding a constant"};
+inline constexpr reason density_lost{
+    status::no_convergence, "the steps cannot follow the step density, which changes too fast",
+    "use a smaller epsilon or a smoother density"};
+inline constexpr reason vanishing_step{
+    status::invalid_argument, "at this step density the span needs more than 2^62 steps",
+    "look for a singularity such as a collision, or pass a larger epsilon or a nearer end time"};
+
+template <any_integrator Run, std::copy_constructible Density>
+class density_pace {
+  using R = time_of<Run>;
+  using E = equations_of<Run>;
+
+ public:
+  R h;  ///< epsilon
+
+  density_pace(const R& epsilon, const Density& density)
+      : h(magnitude(epsilon)), density_(density), scratch_(std::make_unique<scratch>()) {}
+
+  verdict begin(Run& run, const R& t_end) {
+    if (h == 0 || !is_finite(h)) return &bad_step;
+    if (!is_finite(t_end)) return &bad_time;
+    if (const verdict refusal = access::stepper_of(run).check_state()) return refusal;
+    auto& mark = access::bookmark_of(run);
+    if (mark.asked != h || !access::stepper_of(run).has_history) mark.density = 0;
+    open_bookmark(run, t_end, h, t_end == run.t() ? R(0) : (t_end < run.t() ? R(-h) : h));
+    mark.remaining = 0;
+    return nullptr;
+  }
+
+  static bool arrived(const Run& run) { return run.t() == access::bookmark_of(run).t_end; }
+
+  /// In one copy, so that the steps are the same to the last bit whoever observes them.
+  CANONICA_ONE_COPY outcome step(Run& run) {
+    auto& mark = access::bookmark_of(run);
+    E& equations = access::stepper_of(run).equations;
+    R density = mark.density;
+    if (const verdict failure = update(equations, mark.h, density)) {
+      mark.density = 0;
+      return report(failure, equations.t, h);
+    }
+    const R length = mark.h / density;
+    const R left = (mark.t_end - equations.t) - equations.t_carry;
+    if (!(left / length < 0x1p62)) return report(&vanishing_step, equations.t, length);
+    // A step that ends within rounding of the end time is stretched, to leave no sliver.
+    const R sliver = magnitude(left) - magnitude(length);
+    const bool last =
+        sliver <= 4 * epsilon<R>() * larger(magnitude(mark.t_end), magnitude(length)) &&
+        sliver <= magnitude(length) / 16;
+    const outcome result = take_marked_step(run, last ? left : length, last);
+    mark.density = result && !last ? density : R(0);
+    return result;
+  }
+
+ private:
+  struct scratch {
+    snapshot_of<Run> slope;
+    snapshot_of<Run> probe;
+  };
+
+  /// From the density of the last step, or zero if there was none, to that of the next.
+  verdict update(E& equations, const R& signed_epsilon, R& density) {
+    // A run that turns round retraces its last step.
+    if (density != 0 && (equations.h < 0) != (signed_epsilon < 0)) return nullptr;
+    const R here = plain_value<R>(call_at(density_, equations, equations.t));
+    if (!is_usable(here)) return &bad_density;
+    if (const verdict failure = find_slope(equations)) return failure;
+    constexpr int probes_per_step = 64;
+    const R delta = signed_epsilon / (probes_per_step * here);
+    const R ahead = density_along(equations, delta);
+    const R behind = density_along(equations, -delta);
+    if (!is_usable(ahead) || !is_usable(behind)) return &bad_density;
+    const R change = probes_per_step * here * ((ahead - behind) / (ahead + behind));  // epsilon G
+    density = density == 0 ? R(here + change / 2) : R(density + change);
+    return density > here / 8 && density < 8 * here ? nullptr : &density_lost;
+  }
+
+  static bool is_usable(const R& density) { return density > 0 && is_finite(density); }
+
+  verdict find_slope(E& equations) {
+    auto& slope = scratch_->slope;
+    each_part(equations, slope, [](const auto& part, auto& to) {
+      set_length(to, length(part.value));
+      for (std::size_t k = 0; k < part.size(); ++k) flat<R>(to)[k] = 0;
+    });
+    const R& t = equations.t;
+    const auto& q = equations.q.value;
+    if constexpr (E::kind == form::single) {
+      equations.system.slope(t, q, slope.y);
+    } else if constexpr (E::kind == form::coupled) {
+      equations.system.slopes(t, q, std::as_const(equations.p.value), slope.q, slope.p);
+    } else {
+      if constexpr (E::kind == form::separable) {
+        equations.system.velocity(t, std::as_const(equations.p.value), slope.q);
+      } else {
+        for (std::size_t k = 0; k < equations.q.size(); ++k)
+          flat<R>(slope.q)[k] = equations.p.components()[k];
+      }
+      equations.system.force(t, q, slope.p);
+    }
+    ++equations.work.evaluations;
+    verdict result = nullptr;
+    each_part(equations, slope, [&](const auto& part, const auto& found) {
+      if (length(found) != length(part.value)) result = &resized_output;
+      for (std::size_t k = 0; k < part.size() && result == nullptr; ++k) {
+        if (!is_finite(flat<R>(found)[k])) result = &bad_slope;
+      }
+    });
+    return result;
+  }
+
+  /// Q(t + delta, y + delta f)
+  R density_along(const E& equations, const R& delta) {
+    auto& probe = scratch_->probe;
+    probe = scratch_->slope;
+    probe.t = equations.t + delta;
+    each_part(equations, probe, [&](const auto& part, auto& to) {
+      R* const row = flat<R>(to);
+      for (std::size_t k = 0; k < part.size(); ++k) row[k] = part.components()[k] + delta * row[k];
+    });
+    return plain_value<R>(call_at(density_, probe));
+  }
+
+  Density density_;
+  std::unique_ptr<scratch> scratch_;
+};
+
+template <std::copyable Number, std::copy_constructible Density>
+struct density_rule {
+  Number epsilon;
+  Density density;
+
+  template <any_integrator Run>
+  [[nodiscard]] density_pace<Run, Density> pace(const Run& /*run*/) const {
+    return {static_cast<time_of<Run>>(epsilon), density};
+  }
+};
+
+}  // namespace detail
+
+/// Steps of about epsilon / density(t, y) or epsilon / density(t, q, p), to be passed in place of
+/// h. With a symmetric method they are time-reversible, though not symplectic.
+template <std::copyable Number, std::copy_constructible Density>
+[[nodiscard]] detail::density_rule<Number, Density> variable_step(Number epsilon, Density density) {
+  return {std::move(epsilon), std::move(density)};
+}
+
+}  // namespace canonica
