@@ -1,0 +1,5 @@
+// Tangent dynamics: state-transition matrices and Lyapunov exponents.
+#pragma once
+
+#include <canonica/output.hpp>
+#include <canonica/run/lyapunov.hpp>
