@@ -1,0 +1,1 @@
+canonica_add_benchmark(long_run long_run.cpp)
