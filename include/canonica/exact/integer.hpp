@@ -130,7 +130,8 @@ class integer {
       const int dropped = bit_length(u) - 124;
       int128 p = u.bits_from(dropped), q = v.bits_from(dropped);
       int128 a = 1, b = 0, c = 0, d = 1;
-      while (q + c != 0 && q + d != 0 && (p + a) / (q + c) == (p + b) / (q + d)) {
+      const bool has_room = bit_length(u) + 66 < max_bits;  // for u times a cofactor
+      while (has_room && q + c != 0 && q + d != 0 && (p + a) / (q + c) == (p + b) / (q + d)) {
         const int128 quotient = (p + a) / (q + c);
         const int128 e = a - quotient * c, f = b - quotient * d, r = p - quotient * q;
         a = c, b = d, c = e, d = f, p = q, q = r;

@@ -15,6 +15,11 @@ namespace detail::maths {
 
 inline constexpr std::size_t max_degree = 16;
 
+/// A static_assert that fails in a class spoils the class for Clang, and each use adds an error.
+/// In a function whose address is taken it is reported once, and the class stays whole.
+template <void (*)()>
+inline constexpr bool instantiates = true;
+
 template <class R>
 concept std_ratio = std::same_as<typename R::type, std::ratio<R::num, R::den>>;
 
@@ -30,8 +35,11 @@ template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand,
 struct basic_term {
   static constexpr bool is_valid =
       larger(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
-  static_assert(is_valid,
-                "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
+  static void check() {
+    static_assert(is_valid,
+                  "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
+  }
+  static_assert(instantiates<&check>);
   static constexpr std::size_t tau_degree = smaller(I, max_degree);
   static constexpr std::size_t sigma_degree = smaller(J, max_degree);
   static constexpr square_split split =
@@ -61,8 +69,11 @@ using field_for = std::conditional_t<Rational, rational, surd>;
 template <kernel_family Family, std::size_t S, std_ratio Lambda = std::ratio<0>>
 struct named_kernel_type {
   static constexpr std::size_t least = Family == kernel_family::collocation ? 1 : 0;
-  static_assert(S >= least, "canonica: kernel::collocation<S> needs S >= 1");
-  static_assert(S <= max_degree, "canonica: a kernel's S is limited to 16");
+  static void check() {
+    static_assert(S >= least, "canonica: kernel::collocation<S> needs S >= 1");
+    static_assert(S <= max_degree, "canonica: a kernel's S is limited to 16");
+  }
+  static_assert(instantiates<&check>);
   static constexpr bool is_rational = true;
 
   template <exact_field F>
@@ -122,11 +133,15 @@ struct diagonal : detail::maths::named_kernel_type<detail::maths::kernel_family:
 /// Theorem 2.2: every kernel with C(Alpha) and D(Beta). The terms are the free gamma_ij.
 template <std::size_t Alpha, std::size_t Beta, detail::maths::kernel_term... Gamma>
 struct general {
-  static_assert(detail::maths::larger(Alpha, Beta) <= detail::maths::max_degree,
-                "canonica: Alpha and Beta are limited to 16");
-  static_assert(((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
-                "canonica: a free term (i, j) of kernel::general<Alpha, Beta> needs i >= Beta and "
-                "j >= Alpha; any other would break C(Alpha) or D(Beta)");
+  static void check() {
+    static_assert(detail::maths::larger(Alpha, Beta) <= detail::maths::max_degree,
+                  "canonica: Alpha and Beta are limited to 16");
+    static_assert(
+        ((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
+        "canonica: a free term (i, j) of kernel::general<Alpha, Beta> needs i >= Beta and "
+        "j >= Alpha; any other would break C(Alpha) or D(Beta)");
+  }
+  static_assert(detail::maths::instantiates<&check>);
   static constexpr bool is_rational = (Gamma::is_rational && ...);
 
   template <detail::maths::exact_field F>
@@ -140,10 +155,13 @@ struct general {
 /// Theorem 3.1: 1/2 plus terms with alpha_ij = -alpha_ji.
 template <detail::maths::kernel_term... Alpha>
 struct symplectic : general<0, 0, Alpha...> {
-  static_assert(
-      detail::maths::is_skew_beside_half<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
-      "canonica: the coefficients of kernel::symplectic are not skew; give each term "
-      "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+  static void check() {
+    static_assert(detail::maths::is_skew_beside_half<surd>(
+                      general<0, 0, Alpha...>::template expansion<surd>()),
+                  "canonica: the coefficients of kernel::symplectic are not skew; give each term "
+                  "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+  }
+  static_assert(detail::maths::instantiates<&check>);
 };
 
 /// 1 - A(sigma, tau).

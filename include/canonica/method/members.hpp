@@ -14,13 +14,13 @@ constexpr entry_array<surd, R::stages, Of> make_exact_array() {
                 "canonica: this tableau has no closed form in quadratic surds; Gauss and Radau "
                 "rules have one up to 3 nodes, Lobatto rules up to 5");
   entry_array<surd, R::stages, Of> result{};
-  if constexpr (R::has_closed_form) {
-    for (std::size_t j = 0; j < R::stages; ++j) {
-      if constexpr (Of == tableau_line::kind::a) {
-        for (std::size_t i = 0; i < R::stages; ++i) result[i][j] = R::closed_form().a[Part][i][j];
-      } else {
-        result[j] = exact_line(R::closed_form(), {Of, Part})[j];
-      }
+  for (std::size_t j = 0; j < R::stages; ++j) {
+    if constexpr (!R::has_closed_form) {
+      result[j] = {};  // without it GCC adds an error of its own
+    } else if constexpr (Of == tableau_line::kind::a) {
+      for (std::size_t i = 0; i < R::stages; ++i) result[i][j] = R::closed_form().a[Part][i][j];
+    } else {
+      result[j] = exact_line(R::closed_form(), {Of, Part})[j];
     }
   }
   return result;

@@ -17,9 +17,12 @@ inline constexpr std::size_t max_nodes = 16;
 template <rule_family Family, std::size_t R>
 struct named_rule_type {
   static constexpr std::size_t least = Family == rule_family::lobatto ? 2 : 1;
-  static_assert(R >= 1, "canonica: a method needs at least one stage");
-  static_assert(R == 0 || R >= least, "canonica: a Lobatto rule needs at least two nodes");
-  static_assert(R <= max_nodes, "canonica: a rule is limited to 16 nodes at compile time");
+  static void check() {
+    static_assert(R >= 1, "canonica: a method needs at least one stage");
+    static_assert(R == 0 || R >= least, "canonica: a Lobatto rule needs at least two nodes");
+    static_assert(R <= max_nodes, "canonica: a rule is limited to 16 nodes at compile time");
+  }
+  static_assert(instantiates<&check>);
 
   static constexpr std::size_t size = R < least || R > max_nodes ? least : R;
   static constexpr quadrature value{Family, size};
@@ -66,11 +69,14 @@ template <detail::maths::std_ratio... Nodes>
 struct interpolatory {
   static constexpr std::size_t count = sizeof...(Nodes);
   static constexpr bool distinct = ((detail::maths::occurrences<Nodes, Nodes...> == 1) && ...);
-  static_assert(count >= 1, "canonica: a method needs at least one stage");
-  static_assert(count <= detail::maths::max_nodes,
-                "canonica: a rule is limited to 16 nodes at compile time");
-  static_assert(distinct,
-                "canonica: the nodes of a rule must be distinct; remove the repeated one");
+  static void check() {
+    static_assert(count >= 1, "canonica: a method needs at least one stage");
+    static_assert(count <= detail::maths::max_nodes,
+                  "canonica: a rule is limited to 16 nodes at compile time");
+    static_assert(distinct,
+                  "canonica: the nodes of a rule must be distinct; remove the repeated one");
+  }
+  static_assert(detail::maths::instantiates<&check>);
 
   static constexpr bool is_valid = count >= 1 && count <= detail::maths::max_nodes && distinct;
   static constexpr std::size_t size = is_valid ? count : 1;

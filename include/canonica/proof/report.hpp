@@ -3,6 +3,8 @@
 
 #include <cstddef>
 #include <optional>
+#include <string_view>
+#include <utility>
 
 #include <canonica/exact/text.hpp>
 #include <canonica/proof/locate.hpp>
@@ -163,15 +165,30 @@ constexpr tree_report make_tree_report() {
   return {tree.result, residual, out.result};
 }
 
-/// Clang shortens a long string in a template argument, so a message goes in pieces.
-inline constexpr std::size_t piece_length = 32;
+/// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
+/// a space where they can.
+constexpr std::string_view piece_of(std::string_view message, std::size_t k) {
+  constexpr std::size_t longest = 34;
+  std::size_t length = message.size();
+  if (length > longest) {
+    const std::size_t space = message.rfind(' ', longest - 1);
+    length = space == std::string_view::npos ? longest : space + 1;
+  }
+  return k == 0 ? message.substr(0, length) : piece_of(message.substr(length), k - 1);
+}
+
+constexpr std::size_t count_pieces(std::string_view message) {
+  std::size_t count = 0;
+  while (!piece_of(message, count).empty()) ++count;
+  return count;
+}
 
 template <const auto& Report, std::size_t K>
 constexpr auto message_piece() {
-  constexpr std::size_t length = smaller(piece_length, Report.message.size() - K * piece_length);
-  fixed_text<length> piece;
-  for (std::size_t i = 0; i < length; ++i)
-    piece.text[i] = Report.message.text[K * piece_length + i];
+  constexpr std::string_view text = piece_of(Report.message, K);
+  fixed_text<text.size()> piece;
+  for (std::size_t i = 0; i < text.size(); ++i) piece.text[i] = text[i];
+  piece.text[text.size()] = '\0';  // Clang prints numbers unless this is assigned
   return piece;
 }
 
@@ -190,8 +207,7 @@ constexpr bool fail_with(std::index_sequence<K...>) {
 
 template <const auto& Report>
 constexpr bool assert_no_message() {
-  constexpr std::size_t pieces = (Report.message.size() + piece_length - 1) / piece_length;
-  return fail_with<Report>(std::make_index_sequence<pieces>());
+  return fail_with<Report>(std::make_index_sequence<count_pieces(Report.message)>());
 }
 
 }  // namespace detail::maths

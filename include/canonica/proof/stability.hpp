@@ -1,14 +1,16 @@
 // The stability function R(z) = 1 + z b (I - z A)^-1 1, as polynomials in lowest terms.
 //
 // Similarity transformations bring A to Hessenberg form with the vector 1 along the first axis, and
-// drop the stages that 1 does not reach. The same on the transpose drops those that b does not
-// see. What is left is a minimal realisation, whose two polynomials have no common factor; Hyman's
-// recurrence gives them. An explicit method needs none of this: its series ends.
+// drop the stages that 1 does not reach. Hyman's recurrence then gives the two polynomials. If they
+// may have a common factor, the same on the transpose drops the stages that b does not see, and
+// leaves a minimal realisation, which has none. An explicit method needs none of this: its series
+// ends.
 #pragma once
 
 #include <array>
 #include <cstddef>
 
+#include <canonica/exact/coprime.hpp>
 #include <canonica/proof/search.hpp>
 
 namespace canonica {
@@ -22,7 +24,7 @@ struct polynomial_ratio {
 };
 
 /// The computation in small steps, so that the compiler can take one at a time.
-template <field F>
+template <exact_field F>
 class stability_search {
  public:
   constexpr stability_search(const scheme<F>& method, std::size_t part)
@@ -33,7 +35,7 @@ class stability_search {
         result_{vec<F>(1, F(1)), vec<F>(1, F(1))} {
     for (std::size_t i = 0; i < size_; ++i) {
       for (std::size_t j = i; j < size_; ++j) {
-        if (!a_[i][j].is_zero()) phase_ = phase::reach;
+        if (!a_[i][j].is_zero()) phase_ = phase::reduce;
       }
     }
   }
@@ -49,12 +51,12 @@ class stability_search {
     } else if (phase_ == phase::solve) {
       x_.size() <= size_ ? solve_row() : assemble();
     } else if (!eliminate()) {
-      next_phase();
+      start_solving();
     }
   }
 
  private:
-  enum class phase { series, reach, see, solve, done };
+  enum class phase { series, reduce, solve, done };
 
   static constexpr void exchange(F& x, F& y) {
     const F kept = x;
@@ -91,18 +93,19 @@ class stability_search {
     weights_[pivot_] = weights_[pivot_] + factor * weights_[i];
   }
 
-  constexpr void next_phase() {
+  constexpr void start_solving() {
     size_ = pivot_;
-    pivot_ = 0;
     if (size_ == 0) return finish();
-    if (phase_ == phase::reach) {
-      a_ = transposed<F>(a_);
-      for (std::size_t k = 0; k < size_; ++k) exchange(start_[k], weights_[k]);
-      phase_ = phase::see;
-    } else {
-      x_.push_back(vec<F>(1, F(1)));
-      phase_ = phase::solve;
-    }
+    x_ = matrix<F>(1, vec<F>(1, F(1)));
+    phase_ = phase::solve;
+  }
+  constexpr void start_on_transpose() {
+    a_ = transposed<F>(a_);
+    for (std::size_t k = 0; k < size_; ++k) exchange(start_[k], weights_[k]);
+    result_ = {vec<F>(1, F(1)), vec<F>(1, F(1))};
+    pivot_ = 0;
+    on_transpose_ = true;
+    phase_ = phase::reduce;
   }
 
   /// Solves (w I - A) x = chi(w) e_0 upwards. x_[k], of degree k in w, is component size - 1 - k,
@@ -127,6 +130,9 @@ class stability_search {
       result_.denominator.push_back(chi[k] / chi.back());
     }
     finish();
+    if (!on_transpose_ && !certainly_coprime<F>(result_.numerator, result_.denominator)) {
+      start_on_transpose();
+    }
   }
   constexpr void finish() {
     while (result_.numerator.back().is_zero()) result_.numerator.pop_back();
@@ -140,6 +146,7 @@ class stability_search {
   std::size_t size_;
   polynomial_ratio<F> result_;
   phase phase_ = phase::series;
+  bool on_transpose_ = false;
   std::size_t pivot_ = 0;
   matrix<F> x_;
 };
@@ -185,7 +192,7 @@ struct stability_ratio {
 
 template <recipe R, std::size_t Part>
 constexpr auto prove_stability() {
-  constexpr std::size_t most = R::stages * (R::stages + 4) + 4;
+  constexpr std::size_t most = R::stages * (R::stages + 5) + 6;
   constexpr std::size_t steps = first_failure<stability_steps<R, Part>, 0, most>();
   constexpr const auto& found = stability_after<R, Part, steps>.result();
   stability_ratio<found.numerator.size(), found.denominator.size()> ratio{};
