@@ -1,0 +1,1 @@
+canonica_add_test(exact arithmetic.cpp)
