@@ -29,8 +29,8 @@ inline constexpr bool is_real = real<T>;
 template <class T>
 concept complex_layout = is_real<typename T::value_type> &&
                          sizeof(T) == 2 * sizeof(typename T::value_type) && requires(const T& z) {
-                           z.real();
-                           z.imag();
+                           { z.real() } -> std::convertible_to<typename T::value_type>;
+                           { z.imag() } -> std::convertible_to<typename T::value_type>;
                          };
 
 /// Boost.Math's automatic-differentiation variables.
