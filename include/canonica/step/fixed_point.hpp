@@ -19,16 +19,22 @@ enum class history : std::uint8_t {
 
 enum class progress : std::uint8_t { converged, in_doubt, lost };
 
+/// The squared relative change that rounding alone explains. Among many `entries` some always flip
+/// their last bit to and fro, so the level grows with their number.
+template <real R>
+CANONICA_INLINE inline R squared_rounding_level(std::size_t entries) {
+  constexpr std::size_t most = std::size_t{widest_band} * widest_band;
+  const std::size_t units = 256 + (entries < most ? entries : most) / 16;
+  return R(units) * epsilon<R>() * epsilon<R>();
+}
+
 /// Calls sweep(first), which returns the squared relative change of the stages, until they reach a
 /// fixed point or stall at rounding level. A tolerance would leave an error of one sign in every
-/// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008). Among many `entries`
-/// some always flip their last bit to and fro, so the level grows with their number.
+/// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008).
 template <real R, std::invocable<bool> Sweep>
 CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep,
                                                 std::size_t entries = 0) {
-  constexpr std::size_t most = std::size_t{widest_band} * widest_band;
-  const R rounding_level =
-      R(256 + (entries < most ? entries : most) / 16) * epsilon<R>() * epsilon<R>();
+  const R rounding_level = squared_rounding_level<R>(entries);
   R best = 0;
   int stalls = 0;
   for (int iteration = 0; iteration < 200; ++iteration) {
