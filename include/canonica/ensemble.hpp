@@ -1,0 +1,6 @@
+// Ensembles: one system from many starts, on SIMD lanes and OpenMP's threads. The methods come from
+// <canonica/canonica.hpp>, or from a frozen tableau.
+#pragma once
+
+#include <canonica/ensemble/make_ensemble.hpp>
+#include <canonica/stepping.hpp>

@@ -1,0 +1,101 @@
+// The ensemble: many members that follow one kind of system, each from its own start.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include <canonica/ensemble/population.hpp>
+
+namespace canonica {
+
+/// Made by make_ensemble(). A member's index out of range throws std::out_of_range.
+template <detail::ensembles::model Model,
+          std::copy_constructible Team = detail::ensembles::one_process>
+class ensemble {
+  using Q = typename Model::q_type;
+  using P = typename Model::p_type;
+
+ public:
+  using method_type = typename Model::method_type;
+  using time_type = typename Model::R;
+  /// How many members share a SIMD register; 1 if they are stepped one at a time.
+  static constexpr std::size_t lanes = Model::lanes;
+
+  explicit ensemble(detail::ensembles::population<Model> own, Team team = {})
+      : team_(std::move(team)), own_(std::move(own)) {}
+
+  [[nodiscard]] std::size_t size() const { return team_.size(own_.members.size()); }
+
+  /// The time of the members that are still running.
+  [[nodiscard]] time_type t() const { return own_.clock.t; }
+  /// The time of member i's state, which is earlier if it has stopped or failed.
+  [[nodiscard]] time_type t(std::size_t i) const { return at(i).end == nullptr ? t() : at(i).t; }
+  [[nodiscard]] const Q& y(std::size_t i) const
+    requires(!Model::has_p)
+  {
+    return at(i).q.value;
+  }
+  [[nodiscard]] const Q& q(std::size_t i) const
+    requires Model::has_p
+  {
+    return at(i).q.value;
+  }
+  [[nodiscard]] const P& p(std::size_t i) const
+    requires Model::has_p
+  {
+    return at(i).p.value;
+  }
+  canonica::outcome outcome(std::size_t i) const {
+    return detail::report(at(i).end, at(i).t, at(i).h);
+  }
+
+  /// The members that have failed, in order. One that met its stop condition has not failed.
+  [[nodiscard]] std::vector<member_failure> failures() const {
+    std::vector<detail::ensembles::fault> own;
+    for (std::size_t i = 0; i < own_.members.size(); ++i) {
+      if (own_.members[i].failed()) own.push_back(own_.fault_of(i));
+    }
+    std::vector<member_failure> all;
+    for (const detail::ensembles::fault& one : team_.merge(std::move(own)))
+      all.push_back(one.published());
+    return all;
+  }
+
+  /// Takes every running member to t_end, by the steps of the integrator's advance(). Now and then
+  /// the calling thread calls progress(fraction done), which cancels the run by returning false.
+  template <class Progress = detail::absent>
+    requires detail::ensembles::progress_callback<std::remove_reference_t<Progress>>
+  ensemble_outcome advance(time_type t_end, time_type h, Progress&& progress = {}) {
+    return own_.advance(t_end, h, progress, team_);
+  }
+
+  /// Starts member i again from a new state at the time t(), with its old parameter.
+  void reset(std::size_t i, const Q& y0)
+    requires(!Model::has_p)
+  {
+    restart(i, y0, {});
+  }
+  void reset(std::size_t i, const Q& q0, const P& p0)
+    requires Model::has_p
+  {
+    restart(i, q0, p0);
+  }
+
+ protected:
+  Team team_;
+  detail::ensembles::population<Model> own_;
+
+ private:
+  const detail::ensembles::member<Model>& at(std::size_t i) const {
+    return own_.members.at(team_.local_index(i));
+  }
+
+  void restart(std::size_t i, const Q& q0, const P& p0) {
+    auto& one = own_.members.at(team_.local_index(i));
+    one = detail::ensembles::member<Model>(t(), q0, p0, one.parameter);
+  }
+};
+
+}  // namespace canonica

@@ -1,0 +1,114 @@
+// Shares the members out among OpenMP's threads, if the program is built with them.
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cfenv>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <type_traits>
+
+#include <canonica/ensemble/lane_worker.hpp>
+
+#ifdef _OPENMP
+#define CANONICA_OMP(directive) _Pragma(#directive)
+#else
+#define CANONICA_OMP(directive)
+#endif
+
+namespace canonica::detail::ensembles {
+
+struct census {
+  static constexpr std::size_t nobody = static_cast<std::size_t>(-1);
+
+  std::size_t running = 0;
+  std::size_t failed = 0;
+  std::size_t first_failed = nobody;
+
+  void merge(const census& other) {
+    running += other.running;
+    failed += other.failed;
+    first_failed = std::min(first_failed, other.first_failed);
+  }
+};
+
+struct stretch_result {
+  census count;
+  first_exception thrown;
+};
+
+/// A thread of the pool rounds and flushes to zero as the caller does, for as long as this lives.
+class borrowed_environment {
+ public:
+  explicit borrowed_environment(const std::fenv_t& callers) {
+    std::fegetenv(&own_);
+    std::fesetenv(&callers);
+  }
+  borrowed_environment(const borrowed_environment&) = delete;
+  borrowed_environment& operator=(const borrowed_environment&) = delete;
+  ~borrowed_environment() { std::fesetenv(&own_); }
+
+ private:
+  std::fenv_t own_{};
+};
+
+template <model Model>
+auto make_worker(const Model& model) {
+  if constexpr (Model::lanes > 1) {
+    return std::make_unique<lane_worker<Model>>(model);
+  } else {
+    return std::make_unique<solo_worker<Model>>(model);
+  }
+}
+
+/// Takes all running members from `start` until that many steps are left. It throws only if a
+/// thread cannot get its scratch space, and then no member has moved.
+template <model Model>
+stretch_result run_stretch(const Model& model, std::span<member<Model>> members,
+                           const ensemble_clock<typename Model::R>& start, std::uint64_t until) {
+  stretch_result total;
+  first_exception refused;
+  std::atomic<bool> ready = true;
+  std::atomic<std::size_t> threads = 0;
+  std::atomic<std::size_t> taken = 0;
+  std::fenv_t callers{};
+  std::fegetenv(&callers);
+
+  CANONICA_OMP(omp parallel if (members.size() > Model::lanes)) {
+    const borrowed_environment environment(callers);
+    decltype(make_worker(model)) worker;
+    const std::exception_ptr error = attempt([&] { worker = make_worker(model); });
+    if (error) ready = false;
+    ++threads;
+    CANONICA_OMP(omp barrier)
+
+    // Members differ in cost, so threads fetch them as they go, in pieces that shrink to the end.
+    census count;
+    while (ready) {
+      const std::size_t left = members.size() - std::min<std::size_t>(taken, members.size());
+      const std::size_t share = left / (threads == 1 ? 1 : 2 * threads) / Model::lanes + 1;
+      const std::size_t piece = Model::lanes * std::min<std::size_t>(share, 64);
+      const std::size_t first = taken.fetch_add(piece);
+      if (first >= members.size()) break;
+      const auto mine = members.subspan(first, std::min(piece, members.size() - first));
+      worker->run(mine, start, until);
+      for (std::size_t i = 0; i < mine.size(); ++i) {
+        if (mine[i].end == nullptr) ++count.running;
+        if (mine[i].failed()) count.merge({.failed = 1, .first_failed = first + i});
+      }
+    }
+    CANONICA_OMP(omp critical(canonica_ensemble)) {
+      total.count.merge(count);
+      refused.offer(nullptr, error);
+      if (worker) total.thrown.merge(worker->thrown);
+    }
+  }
+  refused.rethrow();
+  return total;
+}
+
+}  // namespace canonica::detail::ensembles
+
+#undef CANONICA_OMP
