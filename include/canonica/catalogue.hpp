@@ -2,6 +2,8 @@
 // compile.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <cstddef>
 #include <string_view>
 

@@ -2,6 +2,8 @@
 // Needs Boost.CRC and POSIX.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <filesystem>
 #include <fstream>
 #include <istream>

@@ -1,6 +1,8 @@
 // Building methods and proving things of them, without the integrator.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <canonica/exact/text.hpp>
 #include <canonica/method/named.hpp>
 #include <canonica/method/typed.hpp>
