@@ -17,6 +17,9 @@ struct double_pendulum {
 
   static state position() { return {0.8, -0.3}; }
   static state momentum() { return {0.0, 0.0}; }
+  static std::array<double, 4> start() {
+    return {position()[0], position()[1], momentum()[0], momentum()[1]};
+  }
 
   static auto hamiltonian(const auto& /*t*/, const auto& q, const auto& p) {
     using std::cos, std::sin;
@@ -45,6 +48,9 @@ struct double_pendulum {
   static long double energy(const auto& q, const auto& p) {
     using wide = std::array<long double, 2>;
     return hamiltonian(0, wide{q[0], q[1]}, wide{p[0], p[1]});
+  }
+  static long double energy(const auto& y) {
+    return energy(std::array{y[0], y[1]}, std::array{y[2], y[3]});
   }
 };
 

@@ -7,6 +7,10 @@
 
 namespace canonica::detail {
 
+/// False, but only once instantiated. Asserting a concept instead would bury the message in notes.
+template <class>
+inline constexpr bool refused = false;
+
 /// Stops the compilation with one message, or returns true. The parameters are unconstrained
 /// because a failed constraint would not say what to do.
 template <class M, class System, class Q, class P>
@@ -14,19 +18,19 @@ consteval bool usable_together() {
   constexpr bool one_state = std::same_as<P, absent>;
   if constexpr (!tableau<M>) {
     static_assert(
-        tableau<M>,
+        refused<M>,
         "canonica: the first template argument must be a method, such as canonica::gauss<8>.");
   } else if constexpr (!system<System>) {
-    static_assert(system<System>,
+    static_assert(refused<M>,
                   "canonica: wrap the callable in first_order, second_order, partitioned, "
                   "separable or hamiltonian.");
   } else if constexpr (!container<Q> || !(one_state || container<P>)) {
-    static_assert(container<Q> && (one_state || container<P>),
+    static_assert(refused<M>,
                   "canonica: a state is a std::array, a std::vector or, with <canonica/eigen.hpp>, "
                   "an Eigen vector.");
   } else if constexpr (!state<Q> || !optional_state<P>) {
     static_assert(
-        state<Q> && optional_state<P>,
+        refused<M>,
         "canonica: a state holds floating-point, complex or dual numbers of fixed precision. "
         "Write 1.0 for 1; for a scalar of your own, specialise canonica::scalar_traits.");
   } else if constexpr (System::kind == form::single) {
@@ -38,8 +42,7 @@ consteval bool usable_together() {
   } else if constexpr (one_state) {
     static_assert(!one_state, "canonica: this system takes two states, q and p.");
   } else if constexpr (!std::same_as<real_of<Q>, real_of<P>>) {
-    static_assert(std::same_as<real_of<Q>, real_of<P>>,
-                  "canonica: q and p must have the same precision.");
+    static_assert(refused<M>, "canonica: q and p must have the same precision.");
   } else if constexpr (System::kind == form::nystrom) {
     constexpr bool alike = std::same_as<scalar_of<Q>, scalar_of<P>> &&
                            (is_dynamic<Q> || is_dynamic<P> || flat_extent<Q> == flat_extent<P>);

@@ -1,0 +1,17 @@
+canonica_add_test(step coefficients.cpp pack.cpp stopping.cpp)
+
+# The same checks on the register layouts of three kinds of processor.
+canonica_add_test(layouts layouts.cpp)
+if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=")
+  canonica_add_test(layouts_native layouts.cpp pack.cpp)
+  target_compile_options(test_layouts_native PRIVATE -march=native)
+  canonica_add_test(layouts_512 layouts.cpp)
+  target_compile_definitions(test_layouts_512 PRIVATE CANONICA_DETAIL_REGISTER_BYTES=64)
+  target_compile_options(test_layouts_512 PRIVATE -O0 -Wno-psabi)
+endif()
+
+canonica_add_test(drift drift.cpp)
+set_tests_properties(drift PROPERTIES LABELS slow)
+
+canonica_add_rejections(rejections.cpp)
+canonica_add_rejections(fast_math.cpp -ffast-math)

@@ -1,0 +1,98 @@
+// Brouwer's law: if rounding errors are unbiased, the energy errors of nearby orbits have mean
+// zero, and a spread that grows as the square root of time.
+#pragma once
+
+#include <canonica/stepping.hpp>
+
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <random>
+#include <stdexcept>
+#include <vector>
+
+#include "problems/double_pendulum.hpp"
+#include "problems/solar_system.hpp"
+
+namespace problems {
+
+/// Of the relative energy errors of all orbits at one time.
+struct error_statistics {
+  double t = 0;
+  double mean = 0;
+  double spread = 0;  ///< the standard deviation
+  double standard_error = 0;
+};
+
+/// The statistics at span / 64, span / 32, ..., span. start(perturb) makes an integrator whose
+/// initial values each went through perturb(), and energy(integrator) evaluates it.
+std::vector<error_statistics> energy_errors(std::size_t orbits, double span, double h,
+                                            const auto& start, const auto& energy) {
+  std::vector<error_statistics> result(7);
+  std::mt19937_64 random(orbits);
+  const auto perturb = [&](auto state) {
+    for (double& x : state) x *= 1 + 1e-6 * (static_cast<double>(random()) * 0x1p-63 - 1);
+    return state;
+  };
+  const auto steps = static_cast<long>(span / h);
+  const auto count = static_cast<double>(orbits);
+  for (std::size_t orbit = 0; orbit < orbits; ++orbit) {
+    auto run = start(perturb);
+    const long double initial = energy(run);
+    long done = 0;
+    for (std::size_t i = 0; i < result.size(); ++i) {
+      for (; done < steps >> (result.size() - 1 - i); ++done) {
+        if (const auto outcome = run.step(h); !outcome) throw std::runtime_error(outcome.message());
+      }
+      const auto error = static_cast<double>(energy(run) / initial - 1);
+      result[i].t = run.t();
+      result[i].mean += error / count;
+      result[i].spread += error * error;
+    }
+  }
+  for (auto& at : result) {
+    at.spread = std::sqrt((at.spread - count * at.mean * at.mean) / (count - 1));
+    at.standard_error = at.spread / std::sqrt(count);
+  }
+  return result;
+}
+
+/// The exponent of time with which the spread grows, by least squares.
+inline double growth_exponent(const std::vector<error_statistics>& errors) {
+  double covariance = 0;
+  double variance = 0;
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    const double doublings = static_cast<double>(i) - static_cast<double>(errors.size() - 1) / 2;
+    covariance += doublings * std::log2(errors[i].spread);
+    variance += doublings * doublings;
+  }
+  return covariance / variance;
+}
+
+/// The outer solar system in second-order form.
+template <canonica::tableau M>
+std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, double h,
+                                                  auto force) {
+  const auto start = [&](const auto& perturb) {
+    const auto q = perturb(solar_system::position());
+    return canonica::make_integrator<M>(canonica::second_order(force), 0.0, q,
+                                        perturb(solar_system::velocity()));
+  };
+  return energy_errors(orbits, span, h, start,
+                       [](const auto& run) { return solar_system::energy(run.q(), run.p()); });
+}
+
+/// The double pendulum in first-order form.
+template <canonica::tableau M>
+std::vector<error_statistics> double_pendulum_errors(std::size_t orbits, double span, double h) {
+  const auto start = [](const auto& perturb) {
+    return canonica::make_integrator<M>(
+        canonica::first_order(canonica::vectorized(double_pendulum{})), 0.0,
+        perturb(double_pendulum::start()));
+  };
+  return energy_errors(orbits, span, h, start,
+                       [](const auto& run) { return double_pendulum::energy(run.y()); });
+}
+
+}  // namespace problems
