@@ -114,7 +114,7 @@ void race(benchmark::State& timer, contender ours, contender theirs, double erro
 /// Making the members, and then one period.
 template <class M>
 void two_threads(benchmark::State& timer) {
-  const auto on = [](int threads) {
+  const auto on = [&](int threads) {
     omp_set_num_threads(threads);
     constexpr std::size_t members = 16384;
     auto swarm = cn::make_ensemble<M>(orbits::system, 0.0, orbits::positions(members),
