@@ -36,10 +36,14 @@ template <real R>
 using wide_real = std::conditional_t<simd_real<R>, long double,
                                      std::conditional_t<builtin_real<R>, widest_builtin, R>>;
 
-// Without GNU extensions std::numeric_limits does not know __float128.
+/// False for __float128. Its std::numeric_limits is missing or, if GNU extensions are on and Boost
+/// was included, is Boost's, which is not constexpr.
+template <real R>
+inline constexpr bool has_limits = std::same_as<R, long double> || !std::same_as<R, widest_builtin>;
+
 template <real R>
 constexpr R epsilon() {
-  if constexpr (std::numeric_limits<R>::is_specialized) {
+  if constexpr (has_limits<R>) {
     return std::numeric_limits<R>::epsilon();
   } else {
     return R(0x1p-112);
@@ -49,8 +53,7 @@ constexpr R epsilon() {
 /// A magnitude whose rounding error is still a normal number, and whose inverse is finite.
 template <real R>
 constexpr R tiny() {
-  using limits = std::numeric_limits<
-      std::conditional_t<std::numeric_limits<R>::is_specialized, R, long double>>;
+  using limits = std::numeric_limits<std::conditional_t<has_limits<R>, R, long double>>;
   return R(limits::min()) / epsilon<R>();
 }
 
