@@ -2,5 +2,7 @@
 // <canonica/canonica.hpp>, or from a frozen tableau.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <canonica/ensemble/make_ensemble.hpp>
 #include <canonica/stepping.hpp>

@@ -1,6 +1,8 @@
 // An ensemble spread over the ranks of an MPI communicator. Nothing else in the library needs MPI.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <algorithm>
 #include <concepts>
 #include <cstddef>
