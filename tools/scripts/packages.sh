@@ -5,8 +5,9 @@ build_packages=(g++ cmake ninja-build libboost1.81-dev)
 test_packages=("${build_packages[@]}" doctest-dev)
 test_packages+=(libeigen3-dev)
 test_packages+=(libopenmpi-dev openmpi-bin)
+test_packages+=(git pkgconf)
 bench_packages=("${test_packages[@]}" libbenchmark-dev libgsl-dev python3 time)
-ci_packages=("${bench_packages[@]}" git clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev)
+ci_packages=("${bench_packages[@]}" clang-16 clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev)
 
 # need <package>...: never removes a package. Without the rights it prints the command and fails.
 need() {
