@@ -1,0 +1,6 @@
+if(NOT CANONICA_TEST_DELIVERY)
+  return()
+endif()
+
+add_test(NAME script_need COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/need.sh)
+add_test(NAME script_ci COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/ci.sh)
