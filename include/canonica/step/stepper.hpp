@@ -41,22 +41,12 @@ class stepper {
     iteration_ = decltype(iteration_)(equations);
   }
 
-  CANONICA_ONE_COPY verdict step(const R& h) {
-    history start = history::last_step;
-    if (!has_history || !(h == equations.h)) [[unlikely]] {
-      if (const verdict refusal = prepare(h, start)) return refusal;
-    }
-    has_history = false;  // stays so if the step fails, or the callable throws
-    verdict result = nullptr;
-    if constexpr (equations_type::pattern.is_explicit) {
-      equations.evaluate_in_order();
+  CANONICA_INLINE verdict step(const R& h) {
+    if constexpr (builtin_real<R>) {
+      return flat_step(h);
     } else {
-      result = iteration_.solve(equations, start);
+      return plain_step(h);
     }
-    if (output_was_resized()) return &resized_output;
-    if (result == nullptr) result = equations.finish();
-    has_history = result == nullptr;
-    return result;
   }
 
   /// Why no step can start from this state, if none can.
@@ -80,6 +70,28 @@ class stepper {
   }
 
  private:
+  CANONICA_ONE_COPY verdict flat_step(const R& h) { return take_step(h); }
+  /// Flattening the arithmetic of a class would take GCC minutes, and there is nothing to fuse.
+  CANONICA_RARE verdict plain_step(const R& h) { return take_step(h); }
+
+  CANONICA_INLINE verdict take_step(const R& h) {
+    history start = history::last_step;
+    if (!has_history || !(h == equations.h)) [[unlikely]] {
+      if (const verdict refusal = prepare(h, start)) return refusal;
+    }
+    has_history = false;  // stays so if the step fails, or the callable throws
+    verdict result = nullptr;
+    if constexpr (equations_type::pattern.is_explicit) {
+      equations.evaluate_in_order();
+    } else {
+      result = iteration_.solve(equations, start);
+    }
+    if (output_was_resized()) return &resized_output;
+    if (result == nullptr) result = equations.finish();
+    has_history = result == nullptr;
+    return result;
+  }
+
   CANONICA_INLINE bool output_was_resized() {
     bool resized = false;
     equations.each_variable([&]<class Part>(const Part& part, const auto& /*coefficients*/)
