@@ -104,11 +104,10 @@ TEST_CASE("a cubic is interpolated exactly, and its event is at 0.5") {
   auto run = cn::make_integrator<cn::gauss<3>>(slope, 0.0, row{0});
   times values;
   times fired;
-  REQUIRE(
-      cn::advance(run, 1.0, 1.0,
-                  cn::at_times(times{0.5}, [&](double, const row& y) { values.push_back(y[0]); }),
-                  cn::on_event([](double, const row& y) { return y[0] - 0.125; }, cn::crossing::any,
-                               [&](double t, const row&) { fired.push_back(t); })));
+  REQUIRE(cn::advance(
+      run, 1.0, 1.0, cn::at_times({0.5}, [&](double, const row& y) { values.push_back(y[0]); }),
+      cn::on_event([](double, const row& y) { return y[0] - 0.125; }, cn::crossing::any,
+                   [&](double t, const row&) { fired.push_back(t); })));
   check_close(values, {0.125}, 3e-16);
   check_close(fired, {0.5}, 4e-16);
   CHECK_FALSE(cn::state_at(run, 1.001));
@@ -307,7 +306,8 @@ TEST_CASE("a zero at the end of a step, or a few bits from it, fires once") {
 TEST_CASE("a stop leaves the integrator at the end of the step, and the event is not fired again") {
   auto run = oscillator();
   CHECK_FALSE(cn::where_stopped(run));
-  const auto go = [&] { return cn::advance(run, 6.0, 0.25, cn::stop_at(position)).status(); };
+  const auto event = cn::stop_at(position);
+  const auto go = [&] { return cn::advance(run, 6.0, 0.25, event).status(); };
   REQUIRE(go() == cn::status::stopped);
   const point first = cn::where_stopped(run).value();
   CHECK(run.t() == 1.75);

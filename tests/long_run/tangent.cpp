@@ -41,7 +41,7 @@ double midpoint_exponent(double rate, double h) {
 
 auto kepler_tangents() {
   return cn::make_tangent_integrator<gauss_2>(cn::second_order(cn::vectorized(kepler{})), 0.0,
-                                                   kepler::position(), kepler::velocity());
+                                              kepler::position(), kepler::velocity());
 }
 
 }  // namespace
@@ -120,7 +120,7 @@ TEST_CASE("renormalising loses nothing, with variable steps and with stops") {
   const auto measure = [&](cn::action answer) {
     auto run = kepler_tangents();
     cn::lyapunov spectrum(run);
-    auto pause = cn::every(7, [answer](const auto&...) { return answer; });
+    const auto pause = cn::every(7, [answer](const auto&...) { return answer; });
     while (cn::advance(run, 20.0, steps, spectrum, pause).status() == cn::status::stopped) {
     }
     CHECK(run.t() == 20);

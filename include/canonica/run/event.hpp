@@ -32,7 +32,7 @@ class event_watcher {
   using R = time_of<Run>;
 
  public:
-  explicit event_watcher(event<G, F>& watched)
+  explicit event_watcher(const event<G, F>& watched)
       : event_(watched), search_(intervals_are_valid() ? intervals() : 2) {}
 
   verdict begin(scene<Run>& /*view*/) const {
@@ -89,7 +89,7 @@ class event_watcher {
     return intervals() >= 2 && intervals() <= 1U << 20U;
   }
 
-  event<G, F>& event_;
+  const event<G, F>& event_;
   zero_search<R> search_;
   std::size_t next_ = 0;
   R last_ = 0;
@@ -97,13 +97,13 @@ class event_watcher {
 
 template <std::move_constructible G, std::move_constructible F>
 struct event {
-  G g;
+  mutable G g;
   crossing direction;
-  F f;
+  mutable F f;
   std::size_t samples;
 
   template <any_integrator Run>
-  event_watcher<Run, G, F> watch(const Run& /*run*/) {
+  event_watcher<Run, G, F> watch(const Run& /*run*/) const {
     return event_watcher<Run, G, F>(*this);
   }
 };

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <ranges>
 #include <utility>
+#include <vector>
 
 #include <canonica/run/observed_advance.hpp>
 
@@ -41,10 +42,10 @@ struct step_watcher {
 template <std::move_constructible F>
 struct step_observer {
   std::uint64_t stride;
-  F f;
+  mutable F f;
 
   template <any_integrator Run>
-  step_watcher<Run, F> watch(const Run& /*run*/) {
+  step_watcher<Run, F> watch(const Run& /*run*/) const {
     return {stride, f};
   }
 };
@@ -116,14 +117,13 @@ class time_watcher {
   bool waiting_ = false;
 };
 
-/// `Times` is a reference if the caller's range outlives the call that made this.
 template <std::ranges::forward_range Times, std::move_constructible F>
 struct time_observer {
-  Times times;
-  F f;
+  mutable Times times;
+  mutable F f;
 
   template <any_integrator Run>
-  time_watcher<Run, std::remove_reference_t<Times>, F> watch(const Run& /*run*/) {
+  time_watcher<Run, Times, F> watch(const Run& /*run*/) const {
     return {times, f};
   }
 };
@@ -143,9 +143,9 @@ template <std::move_constructible F>
 }
 
 /// Calls f at those of the times that lie in the span, with the state from dense output.
-template <std::ranges::forward_range Times, std::move_constructible F>
-[[nodiscard]] detail::time_observer<Times, F> at_times(Times&& times, F f) {
-  return {std::forward<Times>(times), std::move(f)};
+template <std::ranges::forward_range Times = std::vector<double>, std::move_constructible F>
+[[nodiscard]] detail::time_observer<std::views::all_t<Times>, F> at_times(Times&& times, F f) {
+  return {std::views::all(std::forward<Times>(times)), std::move(f)};
 }
 
 }  // namespace canonica
