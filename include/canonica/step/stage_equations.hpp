@@ -5,6 +5,7 @@
 #include <type_traits>
 #include <utility>
 
+#include <canonica/step/method_tables.hpp>
 #include <canonica/step/outcome.hpp>
 #include <canonica/step/stage_update.hpp>
 #include <canonica/step/system.hpp>
@@ -86,8 +87,8 @@ class stage_equations {
     unroll<kind == form::separable ? 2 * s : s>([&](auto turn) CANONICA_INLINE {
       constexpr std::size_t task = pattern.order[turn];
       constexpr std::size_t i = task % s;
-      if constexpr (task < s) update_q<1, pattern.q_row[i]>(i, false);
-      if constexpr (task >= s || kind == form::coupled) update_p<1, pattern.p_row[i]>(i, false);
+      if constexpr (task < s) update_q(i, pattern.q_row[i], false);
+      if constexpr (task >= s || kind == form::coupled) update_p(i, pattern.p_row[i], false);
       evaluate<(task >= s)>({i, 0});
     });
     work.evaluations += s;
@@ -124,25 +125,25 @@ class stage_equations {
 
   /// New stage values of one group; in the separable form those of q only.
   CANONICA_INLINE R update_group(std::size_t group, bool extrapolate) {
-    const auto over = [&]<column_set<s> QColumns, column_set<s> PColumns>() CANONICA_INLINE {
-      const std::size_t first = group * shape.group_blocks;
-      R moved = update_q<shape.group_blocks, QColumns>(first, extrapolate);
-      if constexpr (kind == form::coupled)
-        moved += update_p<shape.group_blocks, PColumns>(first, extrapolate);
-      return moved;
-    };
+    const auto over = [&](const column_set<s>& of_q, [[maybe_unused]] const column_set<s>& of_p)
+                          CANONICA_INLINE {
+                            const std::size_t first = group * shape.group_blocks;
+                            R moved = update_q(first, of_q, extrapolate);
+                            if constexpr (kind == form::coupled)
+                              moved += update_p(first, of_p, extrapolate);
+                            return moved;
+                          };
     // The starting guess reads every increment, also one that the iteration has no use for.
-    constexpr auto all = column_set<s>::full();
     if constexpr (pattern.q_any != all || (kind == form::coupled && pattern.p_any != all)) {
-      if (extrapolate) return over.template operator()<all, all>();
+      if (extrapolate) return over(all, all);
     }
-    return over.template operator()<pattern.q_any, pattern.p_any>();
+    return over(pattern.q_any, pattern.p_any);
   }
 
   /// New stage values of p in the separable form, whose forces are always those of this step.
   CANONICA_INLINE R update_momenta([[maybe_unused]] std::size_t group) {
     if constexpr (kind == form::separable) {
-      return update_p<shape.group_blocks, pattern.p_any>(group * shape.group_blocks, false);
+      return update_p(group * shape.group_blocks, pattern.p_any, false);
     } else {
       return 0;
     }
@@ -210,59 +211,23 @@ class stage_equations {
  private:
   /// The groups in a sweep; a separable one takes those of q and then those of p.
   static constexpr std::size_t turns = (kind == form::separable ? 2 : 1) * shape.groups();
+  static constexpr column_set<s> all = column_set<s>::full();
 
-  struct tables {
-    stage_table<R, shape> q;
-    optional_member<kind == form::coupled || kind == form::separable, stage_table<R, shape>> p;
-    stage_row<R, shape> c;
-    stage_row<R, shape> row_sum;
-    stage_row<R, shape> q_share;
-    stage_row<R, shape> p_share;
-  };
+  CANONICA_INLINE static const auto& table() { return stored<R, make_tables<M, R, kind, shape>>(); }
 
-  static constexpr tables make_tables() {
-    const auto& from = coefficients_of<M, R>();
-    tables result;
-    if constexpr (kind == form::nystrom) {
-      result.q = {from.nystrom.eta, from.c, from.p.weight, shape.group_lanes()};
-    } else {
-      // A separable sweep renews the increments of q only after all of its stages.
-      result.q = {from.q.mu, from.c, from.q.weight,
-                  kind == form::separable ? s : shape.group_lanes()};
-      if constexpr (has_p) result.p = {from.p.mu, from.c, from.p.weight, shape.group_lanes()};
-    }
-    result.c = {from.c, true};
-    result.row_sum = {from.nystrom.row_sum, true};
-    result.q_share = {kind == form::nystrom ? from.nystrom.share : from.q.share, false};
-    result.p_share = {from.p.share, false};
-    return result;
-  }
-
-  CANONICA_INLINE static const tables& table() { return stored<R, make_tables>(); }
-
-  static constexpr bool has_no_zero_weight() {
-    const auto& wide = wide_coefficients<M, double>();
-    for (std::size_t j = 0; j < s; ++j) {
-      if (wide.q.share[j] == 0 || wide.p.share[j] == 0) return false;
-    }
-    return true;
-  }
-
-  template <std::size_t Blocks, column_set<s> Used>
-  CANONICA_INLINE R update_q(std::size_t first, bool extrapolate) {
+  CANONICA_INLINE R update_q(std::size_t first, const column_set<s>& used, bool extrapolate) {
     const auto& matrix = extrapolate ? table().q.guess : table().q.iterate;
     if constexpr (kind == form::nystrom) {
-      return update_stages<Blocks, Used>(q, first, matrix, p,
-                                         drift<R, shape>{h, inverse_h_, table().row_sum});
+      return update_stages(q, first, used, matrix, p,
+                           drift<R, shape>{h, inverse_h_, table().row_sum});
     } else {
-      return update_stages<Blocks, Used>(q, first, matrix, q, absent{});
+      return update_stages(q, first, used, matrix, q, absent{});
     }
   }
 
-  template <std::size_t Blocks, column_set<s> Used>
-  CANONICA_INLINE R update_p(std::size_t first, bool extrapolate) {
-    return update_stages<Blocks, Used>(p, first, extrapolate ? table().p.guess : table().p.iterate,
-                                       p, absent{});
+  CANONICA_INLINE R update_p(std::size_t first, const column_set<s>& used, bool extrapolate) {
+    return update_stages(p, first, used, extrapolate ? table().p.guess : table().p.iterate, p,
+                         absent{});
   }
 
   template <bool Velocities>
@@ -328,7 +293,7 @@ class stage_equations {
 
   CANONICA_INLINE static R propose(auto& part, const stage_row<R, shape>& share) {
     return part.propose([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
-      return part.template total<C, has_no_zero_weight()>(k, share);
+      return part.template total<C, !pattern.has_zero_weight>(k, share);
     });
   }
 

@@ -27,28 +27,29 @@ concept stage_variable = requires(Part& part) {
   part.carry;
 };
 
-/// `Blocks` blocks of stages of `Tile` chunks of components, from component k on. All their sums
+/// One group of stages of `Tile` chunks of components, from component k on. All their sums
 /// advance together, since a processor looks only a short way ahead for independent work.
-template <std::size_t Blocks, auto Used, lanes C, std::size_t Tile, real R, layout Layout,
-          optional_drift<R, Layout> Drift>
+template <lanes C, std::size_t Tile, real R, layout Layout, optional_drift<R, Layout> Drift>
 CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t k,
-                                        std::size_t first, const stage_matrix<R, Layout>& m,
+                                        std::size_t first, const column_set<Layout.stages>& used,
+                                        const stage_matrix<R, Layout>& m,
                                         const stage_variable auto& source, const Drift& drift) {
+  constexpr std::size_t blocks = Layout.group_blocks;
   using V = lanes_of<R, Layout.lanes>;
   using S = std::conditional_t<Layout.lanes == 1, C, V>;
   constexpr bool second_order = !std::same_as<Drift, absent>;
   constexpr std::size_t columns = stage_matrix<R, Layout>::columns;
   // With few unknowns one sum is split into chains, as far as twelve registers go.
   constexpr std::size_t spare =
-      Layout.unrolled && (Layout.simd_calls || columns > 4) ? 12 / (Blocks * Tile) : 1;
+      Layout.unrolled && (Layout.simd_calls || columns > 4) ? 12 / (blocks * Tile) : 1;
   constexpr std::size_t chains =
       spare >= 4 && columns >= 8 ? 4 : (spare >= 2 && columns >= 3 ? 2 : 1);
   const auto each = [](const auto& body) CANONICA_INLINE {
-    repeat<Tile * Blocks>([&](std::size_t n) CANONICA_INLINE { body(n / Blocks, n % Blocks); });
+    repeat<Tile * blocks>([&](std::size_t n) CANONICA_INLINE { body(n / blocks, n % blocks); });
   };
   const auto at = [k](std::size_t n) CANONICA_INLINE { return k + n * lane_count<C>; };
 
-  S sum[Tile][Blocks][chains];
+  S sum[Tile][blocks][chains];
   each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
     // Adding to -0 changes nothing, so the compiler drops that addition.
     repeat<chains>([&](std::size_t chain) CANONICA_INLINE { sum[n][b][chain] = -R(0); });
@@ -74,7 +75,7 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     });
   } else {
     repeat<columns, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
-      if (!Used.has[j]) return;
+      if (!used.has[j]) return;
       each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
         sum[n][b][(j + columns % 2) % chains] +=
             S(m.column[j].block(first + b)) * S(load<C>(&source.increment(j, at(n))));
@@ -101,22 +102,23 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
   return S(squares[0] + squares[1]);
 }
 
-/// Y_i = y + (carry + sum_j m_ij L_j) for `Blocks` blocks from `first` on, over the columns `Used`.
-/// Returns the sum of the squared changes, each relative to its component's scale.
-template <std::size_t Blocks, auto Used, stage_variable Target, real R, layout Layout,
-          optional_drift<R, Layout> Drift>
+/// Y_i = y + (carry + sum_j m_ij L_j) for the group that starts at block `first`, over the columns
+/// `used`. Returns the sum of the squared changes, each relative to its component's scale.
+template <stage_variable Target, real R, layout Layout, optional_drift<R, Layout> Drift>
 CANONICA_INLINE inline R update_stages(Target& target, std::size_t first,
+                                       const column_set<Layout.stages>& used,
                                        const stage_matrix<R, Layout>& m,
                                        const stage_variable auto& source, const Drift& drift) {
+  constexpr std::size_t blocks = Layout.group_blocks;
   constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<R> : 1;
-  constexpr std::size_t tile = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled) && Blocks < 6
-                                   ? (5 + Blocks) / Blocks
+  constexpr std::size_t tile = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled) && blocks < 6
+                                   ? (5 + blocks) / blocks
                                    : 1;
   return sum_over_tiles<R, across, tile, Target::extent>(
       target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>,
                                                     index_constant<Tile>) CANONICA_INLINE {
-        return update_tile<Blocks, Used, C, Tile>(target, k, first,
-                                                  Layout.lanes > 1 ? opaque(m) : m, source, drift);
+        return update_tile<C, Tile>(target, k, first, used, Layout.lanes > 1 ? opaque(m) : m,
+                                    source, drift);
       });
 }
 

@@ -8,7 +8,8 @@
 
 namespace canonica::detail {
 
-/// A set of columns, as a template argument.
+/// A set of columns. Never make it a template argument: there GCC 12 skips the elements that were
+/// not assigned, and takes {false, true} for {true}.
 template <std::size_t S>
 struct column_set {
   bool has[S]{};
@@ -32,6 +33,7 @@ struct structure {
   column_set<S> p_row[S]{};
   column_set<S> q_any{};  ///< those that any stage of q is made from
   column_set<S> p_any{};
+  bool has_zero_weight = false;
   bool is_explicit = false;
   /// If explicit, the order of evaluation. In the separable form i < S is the force at stage i of
   /// q, and S + i the velocity at stage i of p.
@@ -44,6 +46,7 @@ constexpr structure<M::stages> find_structure() {
   const auto& wide = wide_coefficients<M, double>();
   structure<s> result;
   for (std::size_t i = 0; i < s; ++i) {
+    if (wide.q.share[i] == 0 || wide.p.share[i] == 0) result.has_zero_weight = true;
     for (std::size_t j = 0; j < s; ++j) {
       bool needed = wide.q.mu[i][j] != 0;
       if constexpr (Form == form::nystrom) {
@@ -52,8 +55,6 @@ constexpr structure<M::stages> find_structure() {
         for (std::size_t k = 0; k < s && !needed; ++k)
           needed = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
       }
-      // Every element is assigned: in a template argument GCC 12 skips those that never were, and
-      // takes {false, true} for {true}.
       result.q_row[i].has[j] = needed;
       result.p_row[i].has[j] = wide.p.mu[i][j] != 0;
       result.q_any.has[j] = result.q_any.has[j] || needed;
