@@ -1,0 +1,44 @@
+// Whether speed is bought with drift: the energy errors of many nearby orbits.
+#include <benchmark/benchmark.h>
+
+#include <canonica/canonica.hpp>
+
+#include "problems/brouwer.hpp"
+
+namespace {
+namespace cn = canonica;
+
+void law(benchmark::State& state, auto errors_of) {
+  for ([[maybe_unused]] auto turn : state) {
+    const auto errors = errors_of(static_cast<std::size_t>(state.range(0)));
+    state.counters["mean"] = errors.back().mean;
+    state.counters["mean_in_standard_errors"] = errors.back().mean / errors.back().standard_error;
+    state.counters["spread"] = errors.back().spread;
+    state.counters["growth_exponent"] = problems::growth_exponent(errors);
+  }
+}
+
+void solar_system(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::solar_system_errors<cn::gauss<8>>(orbits, 1e7, 200,
+                                                       cn::vectorized(problems::solar_system{}));
+  });
+}
+
+void solar_system_plain(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::solar_system_errors<cn::gauss<8>>(orbits, 1e7, 200, problems::solar_system{});
+  });
+}
+
+void double_pendulum(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::double_pendulum_errors<cn::gauss<8>>(orbits, 3125, 0.0625);
+  });
+}
+
+BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
+
+}  // namespace
