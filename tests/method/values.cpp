@@ -219,6 +219,18 @@ TEST_CASE("pruning never changes the order") {
   CHECK(above_bound > 10);
 }
 
+TEST_CASE("the short cut for dense matrices gives the stability function of the long way") {
+  for (const std::size_t degree : {std::size_t{2}, std::size_t{5}, std::size_t{7}}) {
+    const matrix<Q> kernel = named_kernel<Q>(kernel_family::diagonal, degree);
+    const auto method = interpolatory_scheme<Q>(kernel, {0, Q(1, 5), Q(1, 3), Q(3, 4), 1});
+    stability_search<Q> search(method, 0);
+    while (!search.done()) search.step();
+    const auto quick = dense_stability<Q>(method.a[0], method.metric[0], method.one);
+    CHECK((quick.numerator == search.result().numerator));
+    CHECK((quick.denominator == search.result().denominator));
+  }
+}
+
 TEST_CASE("without pruning, every tree is listed") {
   const auto distinct = [](const pruning& pruned, std::size_t order) {
     const forest_index<dynamic> index(pruned, order - 1);

@@ -18,9 +18,16 @@ concept field = std::copyable<F> && std::constructible_from<F, int> && requires(
   { x.is_zero() } -> std::same_as<bool>;
 };
 
+template <class F>
+inline constexpr bool is_exact = false;
+template <class Z>
+inline constexpr bool is_exact<basic_rational<Z>> = true;
+template <class Z>
+inline constexpr bool is_exact<basic_surd<Z>> = true;
+
 /// Rationals or surds, over either integer.
 template <class F>
-concept exact_field = field<F> && exact_integer<typename F::integer_type>;
+concept exact_field = field<F> && is_exact<F>;
 
 template <exact_field F>
 using rational_of = basic_rational<typename F::integer_type>;

@@ -78,6 +78,6 @@ struct two_weight_members : pair_members<R> {
 
 /// A method that the library built, and so can prove things of.
 template <class M>
-concept exact_method = detail::maths::recipe<typename M::recipe_type>;
+concept exact_method = requires { typename M::recipe_type; };
 
 }  // namespace canonica

@@ -1,8 +1,8 @@
 // Lower bounds on the order, numbered as in Tang, Lang and Luo. The true order may be higher.
 #pragma once
 
-#include <concepts>
 #include <cstddef>
+#include <type_traits>
 
 #include <canonica/proof/order.hpp>
 
@@ -57,9 +57,9 @@ inline constexpr kernel_facts facts_constant{
     degrees_of<field_for<K::is_rational>>(kernel_constant<field_for<K::is_rational>, K>)};
 
 template <class M>
-concept sampled_method = exact_method<M> && stage_kernel<typename M::kernel_type>;
+concept sampled_method = exact_method<M> && requires { typename M::kernel_type; };
 template <class M>
-concept sampled_pair = sampled_method<M> && stage_kernel<typename M::kernel_hat_type>;
+concept sampled_pair = sampled_method<M> && requires { typename M::kernel_hat_type; };
 
 }  // namespace detail::maths
 
@@ -101,7 +101,7 @@ inline constexpr int symplectic_csprk =
 
 /// Corollary 3.2, of a `prk` whose second kernel is the conjugate.
 template <detail::maths::sampled_pair M>
-  requires std::same_as<typename M::kernel_hat_type, kernel::conjugate<typename M::kernel_type>>
+  requires std::is_same_v<typename M::kernel_hat_type, kernel::conjugate<typename M::kernel_type>>
 inline constexpr int symplectic_prk = detail::maths::conjugate_bound(
     detail::maths::facts_constant<typename M::kernel_type>, largest_b<M>);
 

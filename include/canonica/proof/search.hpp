@@ -44,11 +44,8 @@ constexpr std::size_t first_failure() {
   }
 }
 
-/// Two kernels as the subject of a proof: a continuous-stage partitioned method.
 template <class T>
-concept kernel_pair = requires {
-  requires stage_kernel<typename T::first_type> && stage_kernel<typename T::second_type>;
-};
+concept kernel_pair = requires { typename T::first_kernel; };
 
 template <stage_kernel... Kernels>
 struct continuous_recipe {
@@ -85,7 +82,7 @@ struct recipe_for<Kernel> {
 };
 template <kernel_pair Pair>
 struct recipe_for<Pair> {
-  using type = continuous_recipe<typename Pair::first_type, typename Pair::second_type>;
+  using type = continuous_recipe<typename Pair::first_kernel, typename Pair::second_kernel>;
 };
 
 template <proof_subject T>
@@ -98,8 +95,8 @@ namespace canonica::kernel {
 /// A continuous-stage partitioned method, to be proved; `prk` samples one on a rule.
 template <stage_kernel Kernel, stage_kernel KernelHat = conjugate<Kernel>>
 struct pair {
-  using first_type = Kernel;
-  using second_type = KernelHat;
+  using first_kernel = Kernel;
+  using second_kernel = KernelHat;
 };
 
 }  // namespace canonica::kernel

@@ -11,17 +11,11 @@
 #include <cstddef>
 
 #include <canonica/exact/coprime.hpp>
+#include <canonica/proof/dense_stability.hpp>
 #include <canonica/proof/search.hpp>
 
 namespace canonica {
 namespace detail::maths {
-
-/// Coefficients in ascending powers of z. The denominator starts with 1.
-template <field F>
-struct polynomial_ratio {
-  vec<F> numerator;
-  vec<F> denominator;
-};
 
 /// The computation in small steps, so that the compiler can take one at a time.
 template <exact_field F>
@@ -135,8 +129,7 @@ class stability_search {
     }
   }
   constexpr void finish() {
-    while (result_.numerator.back().is_zero()) result_.numerator.pop_back();
-    while (result_.denominator.back().is_zero()) result_.denominator.pop_back();
+    result_.trim();
     phase_ = phase::done;
   }
 
@@ -154,6 +147,13 @@ class stability_search {
 /// At run time. Lowest terms are decided exactly, so the numbers must be exact.
 template <exact_field F>
 polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
+  if constexpr (std::same_as<F, unbounded_rational>) {
+    if (!is_hessenberg<F>(method.a[part])) {
+      auto ratio =
+          dense_stability<F>(method.a[part], method.weighted(part, method.one), method.one);
+      if (certainly_coprime<F>(ratio.numerator, ratio.denominator)) return ratio;
+    }
+  }
   stability_search<F> search(method, part);
   while (!search.done()) search.step();
   return search.result();
