@@ -133,12 +133,12 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
           std::move_constructible Stop = detail::absent>
 [[nodiscard]] auto make_ensemble(MPI_Comm communicator, System system, const Time& t0, Qs&& q0s,
                                  Ps&& p0s = {}, Stop stop = {}) {
-  if constexpr (detail::ensembles::is_stop_condition<std::remove_cvref_t<Ps>>) {
+  if constexpr (detail::ensembles::is_stop_condition<std::remove_cvref_t<Ps>> &&
+                std::same_as<Stop, detail::absent>) {
     return mpi::make_ensemble<M, Solver>(communicator, std::move(system), t0, q0s, detail::absent{},
                                          std::forward<Ps>(p0s));
-  } else if constexpr (!detail::ensembles::usable_in_ensemble<M, System, Qs, Ps, Stop>()) {
-    return detail::absent{};
-  } else if constexpr (detail::ensembles::usable_on_ranks<System, Qs, Ps>()) {
+  } else if constexpr (detail::ensembles::usable_in_ensemble<M, System, Qs, Ps, Stop>() &&
+                       detail::ensembles::usable_on_ranks<System, Qs, Ps>()) {
     detail::ensembles::ranks team(communicator);
     std::vector<std::size_t> lengths;
     const auto own_part = [&]<class Range>(Range& range) {
@@ -147,9 +147,8 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
         return std::views::iota(std::size_t{0}, team.share_of(lengths.back())) |
                std::views::transform(
                    [&team, &range](std::size_t j) -> std::ranges::range_value_t<Range> {
-                     return std::ranges::begin(
-                         range)[static_cast<std::ranges::range_difference_t<Range>>(
-                         team.global_index(j))];
+                     using offset = std::ranges::range_difference_t<Range>;
+                     return std::ranges::begin(range)[static_cast<offset>(team.global_index(j))];
                    });
       } else {
         return range;

@@ -5,7 +5,6 @@
 #include <cfenv>
 #include <mutex>
 #include <numbers>
-#include <numeric>
 #include <ranges>
 #include <set>
 #include <thread>
@@ -36,7 +35,7 @@ std::string alone(const animal& one, double t_end) {
 }
 
 auto integrator_of(const animal& one) {
-  return cn::make_integrator<cn::gauss<2>>(make_system{}(one.is), 0.0, one.q, one.p);
+  return cn::make_integrator<gauss2>(make_system{}(one.is), 0.0, one.q, one.p);
 }
 
 bool mentions(const std::string& text, const char* part) {
@@ -131,7 +130,7 @@ TEST_CASE(
       (void)swarm.advance(t_end, step, [](double) {});
     } else {
       while (swarm.t() != t_end)
-        (void)swarm.advance(t_end, step, [&](double) { return engine() % 3 != 0; });
+        (void)swarm.advance(t_end, step, [&](double) { return go_on_if(engine() % 3 != 0); });
     }
     for (std::size_t i = 0; i < count; ++i) REQUIRE(fingerprint(swarm, i) == expected[picks[i]]);
   }
@@ -174,7 +173,7 @@ TEST_CASE("progress rises to one on the calling thread, and can cancel") {
   CHECK(seen.back() == 1.0);
 
   auto broken = ensemble_of(animals);
-  const auto outcome = broken.advance(10.0, 0.03, [](double done) { return done < 0.3; });
+  const auto outcome = broken.advance(10.0, 0.03, [](double done) { return go_on_if(done < 0.3); });
   CHECK(outcome);
   CHECK(outcome.status() == cn::status::stopped);
   CHECK(mentions(outcome.message(), "cancelled"));
@@ -249,8 +248,8 @@ TEST_CASE("no members, and bad arguments") {
     if (longer == 1) all.p.emplace_back();
     if (longer == 2) all.is.emplace_back();
     const herd& fixed = all;
-    auto uneven = cn::make_ensemble<cn::gauss<2>>(cn::per_member(fixed.is, make_system{}), 0.0,
-                                                  fixed.q, fixed.p, lost);
+    auto uneven = cn::make_ensemble<gauss2>(cn::per_member(fixed.is, make_system{}), 0.0, fixed.q,
+                                            fixed.p, lost);
     CHECK(uneven.advance(1.0, step).status() == cn::status::size_mismatch);
     CHECK(uneven.outcome(0).status() == cn::status::size_mismatch);
   }
@@ -290,13 +289,13 @@ TEST_CASE("a plain callable runs on threads, with the integrator's bits") {
   for (const int rounding : {FE_TONEAREST, FE_UPWARD}) {
     use_threads(3);
     std::fesetround(rounding);
-    auto swarm = cn::make_ensemble<cn::gauss<2>>(system, 0.0, q0s, p0s);
+    auto swarm = cn::make_ensemble<gauss2>(system, 0.0, q0s, p0s);
     static_assert(decltype(swarm)::lanes == 1);
     const bool ran = swarm.advance(1.0, 0.01, [](double) {}) && swarm.advance(1.7, 0.013) &&
                      swarm.advance(-1.0, 0.1);
     std::size_t equal = 0;
     for (std::size_t i = 0; i < 23; ++i) {
-      auto solo = cn::make_integrator<cn::gauss<2>>(system, 0.0, q0s[static_cast<int>(i)], p0s[i]);
+      auto solo = cn::make_integrator<gauss2>(system, 0.0, q0s[static_cast<int>(i)], p0s[i]);
       if (solo.advance(1.0, 0.01) && solo.advance(1.7, 0.013) && solo.advance(-1.0, 0.1)) {
         equal += solo.q() == swarm.q(i) && solo.p() == swarm.p(i) ? 1U : 0U;
       }
@@ -313,7 +312,7 @@ TEST_CASE("a plain callable runs on threads, with the integrator's bits") {
   starts[0][0] = 1e-3;
 #endif
   callers.clear();
-  auto swarm = cn::make_ensemble<cn::gauss<2>>(system, 0.0, starts, std::vector<state>(23));
+  auto swarm = cn::make_ensemble<gauss2>(system, 0.0, starts, std::vector<state>(23));
   CHECK_THROWS_WITH((void)swarm.advance(1.0, 0.1), "first");
   CHECK(swarm.failures().size() == 2);
   CHECK(swarm.t(5) == 1.0);
@@ -330,8 +329,7 @@ TEST_CASE("energy does not drift in the lanes, and a member stores no scratch sp
     q0s.push_back({1 + 0.001 * i, 0});
     p0s.push_back({0, 1 / std::sqrt(q0s.back()[0])});
   }
-  auto swarm =
-      cn::make_ensemble<cn::gauss<3>>(cn::second_order(cn::vectorized(kepler{})), 0.0, q0s, p0s);
+  auto swarm = cn::make_ensemble<gauss3>(cn::second_order(cn::vectorized(kepler{})), 0.0, q0s, p0s);
   static_assert(decltype(swarm)::lanes > 1);
   REQUIRE(swarm.advance(400.0, 0.04));
   // Over 1e4 steps, rounding that is left to chance gives about 1e-16, and without the carry 1e-14.

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "midpoint.hpp"
+#include "frozen.hpp"
 
 namespace cn = canonica;
 
@@ -14,9 +14,6 @@ int main() {
   const std::vector<std::array<double, 1>> starts(3);
 #ifdef REJECT_ENSEMBLE_OF_ONE_STATE  // a state for each member
   (void)cn::make_ensemble<midpoint>(decay, 0.0, std::array{1.0, 2.0});
-#endif
-#ifdef REJECT_ENSEMBLE_WITH_TWO_STATES  // takes one state
-  (void)cn::make_ensemble<midpoint>(decay, 0.0, starts, starts);
 #endif
 #ifdef REJECT_ENSEMBLE_WITH_BAD_MAKER  // makes a system from one of them
   (void)cn::make_ensemble<midpoint>(cn::per_member(starts, decay), 0.0, starts);
@@ -28,5 +25,13 @@ int main() {
 #ifdef REJECT_ENSEMBLE_WITH_BAD_STOP  // a stop condition takes
   (void)cn::make_ensemble<midpoint>(decay, 0.0, starts, cn::stop_when([](double) { return true; }))
       .advance(1, 1);
+#endif
+#ifdef REJECT_ENSEMBLE_WITH_EVENT_AS_STOP  // the result of a comparison
+  (void)cn::make_ensemble<midpoint>(decay, 0.0, starts,
+                                    cn::stop_when([](double t, auto&) { return t - 1; }))
+      .advance(1, 1);
+#endif
+#ifdef REJECT_ENSEMBLE_WITH_BOOLEAN_PROGRESS  // return canonica::action::stop
+  (void)cn::make_ensemble<midpoint>(decay, 0.0, starts).advance(1, 1, [](double) { return true; });
 #endif
 }

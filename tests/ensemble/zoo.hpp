@@ -1,7 +1,6 @@
 // One system whose members meet every fate, for the tests of lanes, threads and ranks.
 #pragma once
 
-#include <canonica/canonica.hpp>
 #include <canonica/ensemble.hpp>
 
 #include <array>
@@ -14,6 +13,8 @@
 #include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "ensemble/frozen.hpp"
 
 namespace zoo {
 namespace cn = canonica;
@@ -35,6 +36,10 @@ struct animal {
 
 inline std::atomic<int> careful_steps = 0;
 inline std::atomic<int> calls_with_nan = 0;
+
+inline cn::action go_on_if(bool condition) {
+  return condition ? cn::action::proceed : cn::action::stop;
+}
 
 inline bool any_of(bool condition) { return condition; }
 
@@ -99,8 +104,7 @@ inline std::vector<animal> random_animals(std::size_t count) {
 
 inline auto ensemble_of(const std::vector<animal>& animals) {
   const herd all(animals);
-  return cn::make_ensemble<cn::gauss<2>>(cn::per_member(all.is, make_system{}), 0.0, all.q, all.p,
-                                         lost);
+  return cn::make_ensemble<gauss2>(cn::per_member(all.is, make_system{}), 0.0, all.q, all.p, lost);
 }
 
 /// Everything that can be seen of a member, with numbers as their bits.

@@ -5,7 +5,7 @@
 #include <list>
 #include <vector>
 
-#include "../ensemble/midpoint.hpp"
+#include "../ensemble/frozen.hpp"
 
 namespace cn = canonica;
 

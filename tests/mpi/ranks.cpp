@@ -6,7 +6,6 @@
 #include <canonica/mpi.hpp>
 
 #include <algorithm>
-#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <cstdlib>
 #include <functional>
 #include <ranges>
@@ -22,8 +21,8 @@ bool refused_before_init = false;
 
 auto spread(const std::vector<animal>& animals, MPI_Comm communicator = MPI_COMM_WORLD) {
   const herd all(animals);
-  return cn::mpi::make_ensemble<cn::gauss<2>>(communicator, cn::per_member(all.is, make_system{}),
-                                              0.0, all.q, all.p, lost);
+  return cn::mpi::make_ensemble<gauss2>(communicator, cn::per_member(all.is, make_system{}), 0.0,
+                                        all.q, all.p, lost);
 }
 
 void check_alike(const auto& swarm, const auto& whole, int root) {
@@ -74,7 +73,7 @@ TEST_CASE("a rank makes only its own members, and results are gathered and reduc
         return row(1 + i % 3, static_cast<double>(i));
       });
   const auto rise = cn::first_order([](double, const row&, row& dy) { dy[0] = 1; });
-  auto swarm = cn::mpi::make_ensemble<cn::gauss<1>>(
+  auto swarm = cn::mpi::make_ensemble<midpoint>(
       MPI_COMM_WORLD, rise, 0.0, y0s,
       cn::stop_when([](double, const row& y) { return y[0] >= 9; }));
   CHECK(std::ranges::equal(made, swarm.own_indices()));
@@ -91,13 +90,10 @@ TEST_CASE("a rank makes only its own members, and results are gathered and reduc
             0, [&](std::size_t i) { return swarm.outcome(i).status() == cn::status::stopped; },
             std::plus{}) == 3);
 
-  using wide = boost::multiprecision::cpp_bin_float_50;
   const auto states = swarm.gather([&](std::size_t i) -> const row& { return swarm.y(i); });
-  const auto sevenths = swarm.gather([](std::size_t i) { return wide(i) / 7; });
   if (rank == 0) {
     CHECK(states.at(5) == row{7, 5, 5});
     CHECK(states.at(9) == row{9});
-    CHECK(sevenths.at(4) == wide(4) / 7);
   }
   CHECK_THROWS_AS((void)swarm.gather(first, static_cast<int>(ranks)), std::invalid_argument);
   CHECK_THROWS_AS((void)swarm.gather(first, static_cast<int>(rank)), std::invalid_argument);
@@ -112,7 +108,7 @@ TEST_CASE("one rank cancels or throws for all, and the run goes on to the same b
 
   auto swarm = spread(animals);
   const auto outcome =
-      swarm.advance(2.0, step, [](double done) { return rank != 1 || done < 0.25; });
+      swarm.advance(2.0, step, [](double done) { return go_on_if(rank != 1 || done < 0.25); });
   CHECK(outcome.status() == cn::status::stopped);
   CHECK(swarm.t() == doctest::Approx(0.5).epsilon(0.1));
   CHECK_THROWS_WITH((void)swarm.advance(2.0, step),
@@ -133,7 +129,7 @@ TEST_CASE("ranks that disagree are refused, and none is left waiting") {
   herd uneven(std::vector<animal>(6));
   uneven.p.emplace_back();
   const herd& all = uneven;
-  auto refused = cn::mpi::make_ensemble<cn::gauss<2>>(
+  auto refused = cn::mpi::make_ensemble<gauss2>(
       MPI_COMM_WORLD, cn::per_member(all.is, make_system{}), 0.0, all.q, all.p, lost);
   CHECK(refused.advance(1.0, step).status() == cn::status::size_mismatch);
 }

@@ -64,7 +64,7 @@ class ensemble {
   }
 
   /// Takes every running member to t_end, by the steps of the integrator's advance(). Now and then
-  /// the calling thread calls progress(fraction done), which cancels the run by returning false.
+  /// the calling thread calls progress(fraction done), which may return action::stop to cancel.
   template <class Progress = detail::absent>
     requires detail::ensembles::progress_callback<std::remove_reference_t<Progress>>
   ensemble_outcome advance(time_type t_end, time_type h, Progress&& progress = {}) {

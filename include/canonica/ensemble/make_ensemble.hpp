@@ -80,7 +80,8 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
           std::move_constructible Stop = detail::absent>
 [[nodiscard]] auto make_ensemble(System system, const Time& t0, Qs&& q0s, Ps&& p0s = {},
                                  Stop stop = {}) {
-  if constexpr (detail::ensembles::is_stop_condition<std::remove_cvref_t<Ps>>) {
+  if constexpr (detail::ensembles::is_stop_condition<std::remove_cvref_t<Ps>> &&
+                std::same_as<Stop, detail::absent>) {
     return make_ensemble<M, Solver>(std::move(system), t0, q0s, detail::absent{},
                                     std::forward<Ps>(p0s));
   } else if constexpr (detail::ensembles::usable_in_ensemble<M, System, Qs, Ps, Stop>()) {

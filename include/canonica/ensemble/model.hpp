@@ -121,13 +121,27 @@ struct ensemble_model {
   }
 
  private:
+  /// A number, as an event function returns, would stop every member at once.
+  template <std::copyable Answer>
+  CANONICA_INLINE static auto truth_of(const Answer& answer) {
+    constexpr bool is_truth = std::same_as<Answer, bool> || requires { any_of(answer); };
+    static_assert(
+        is_truth,
+        "canonica: a stop condition returns the result of a comparison, such as r2 > limit.");
+    if constexpr (is_truth) {
+      return answer;
+    } else {
+      return false;
+    }
+  }
+
   template <class Last, class... Arguments>
   CANONICA_INLINE auto ask(const Last& parameter, const Arguments&... arguments) {
     using F = decltype(stop.holds);
     if constexpr (std::invocable<F&, const Arguments&...>) {
-      return stop.holds(arguments...);
+      return truth_of(stop.holds(arguments...));
     } else if constexpr (has_parameter && std::invocable<F&, const Arguments&..., const Last&>) {
-      return stop.holds(arguments..., parameter);
+      return truth_of(stop.holds(arguments..., parameter));
     } else {
       static_assert(std::invocable<F&, const Arguments&...>,
                     "canonica: a stop condition takes (t, y) or (t, q, p), all const, and with "

@@ -13,6 +13,7 @@
 #include <canonica/ensemble/ensemble_outcome.hpp>
 #include <canonica/ensemble/threads.hpp>
 #include <canonica/run/integrator.hpp>
+#include <canonica/run/observed_advance.hpp>
 
 namespace canonica::detail::ensembles {
 
@@ -22,7 +23,7 @@ inline constexpr reason unequal_counts{
 inline constexpr reason cancelled{status::stopped, "the progress callback cancelled the run",
                                   "repeat the call to go on"};
 
-/// progress(fraction) returns nothing, or whether to go on.
+/// progress(fraction) returns nothing, or an action.
 template <class Progress>
 concept progress_callback = std::same_as<Progress, absent> || std::invocable<Progress&, double>;
 
@@ -164,11 +165,16 @@ class population {
     const double done = clock.left == 0 ? 1
                                         : static_cast<double>(planned_ - clock.left) /
                                               static_cast<double>(planned_);
-    if constexpr (std::is_void_v<decltype(progress(done))>) {
+    using answer = std::remove_cvref_t<decltype(progress(done))>;
+    if constexpr (std::same_as<answer, action>) {
+      return progress(done) == action::stop;
+    } else {
+      static_assert(
+          std::is_void_v<answer>,
+          "canonica: a progress callback returns nothing or a canonica::action. To cancel "
+          "the run, return canonica::action::stop.");
       progress(done);
       return false;
-    } else {
-      return !progress(done);
     }
   }
 
