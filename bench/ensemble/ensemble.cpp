@@ -116,7 +116,7 @@ template <class M>
 void two_threads(benchmark::State& timer) {
   const auto on = [&](int threads) {
     omp_set_num_threads(threads);
-    constexpr std::size_t members = 16384;
+    constexpr std::size_t members = 4096;
     auto swarm = cn::make_ensemble<M>(orbits::system, 0.0, orbits::positions(members),
                                       orbits::velocities(members));
     if (!swarm.advance(orbits::period, 0.02)) timer.SkipWithError("a member failed");
@@ -179,9 +179,9 @@ bool add() {
   named("odeint/sb3a_m4", race, ours, with_odeint<odeint::symplectic_rkn_sb3a_m4_mclachlan<state>>,
         wanted_error, false)
       ->Iterations(5);
-  named("two_threads", two_threads<M>)->Iterations(15);
+  named("two_threads", two_threads<M>)->Iterations(60);
   for (const int members : {10'000, 100'000, 1'000'000}) {
-    named("growth", growth<M>)->Arg(members)->Iterations(2 + 1'000'000 / members);
+    named("growth", growth<M>)->Arg(members)->Iterations(3 + 300'000 / members);
   }
   return true;
 }

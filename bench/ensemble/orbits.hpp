@@ -18,14 +18,16 @@ using state = problems::kepler::state;
 inline constexpr double period = 2 * std::numbers::pi;
 inline constexpr auto system = canonica::second_order(canonica::vectorized(problems::kepler{}));
 
+inline double fraction(double x) { return x - std::floor(x); }
+
 struct start {
   state q;
   state v;
 
   explicit start(std::size_t i) {
     const auto n = static_cast<double>(i);
-    const double e = 0.6 - 0.1 * std::fmod(n * std::numbers::sqrt2, 1.0);
-    const double anomaly = period * std::fmod(n * std::numbers::phi, 1.0);
+    const double e = 0.6 - 0.1 * fraction(n * std::numbers::sqrt2);
+    const double anomaly = period * fraction(n * std::numbers::phi);
     const double minor = std::sqrt(1 - e * e);
     const double r = 1 - e * std::cos(anomaly);
     q = {std::cos(anomaly) - e, minor * std::sin(anomaly)};
