@@ -66,7 +66,9 @@ struct hamiltonian_system {
   CANONICA_INLINE void slopes(const Time& t, const Q& q, const P& p, Q& dq, P& dp) {
     using T = scalar_of<Q>;
     constexpr std::size_t n = state_traits<Q>::extent;
-    constexpr bool few = n > 0 && n <= most_forward_freedoms && !is_dynamic<P>;
+    // Inlining all of H pays only where its arithmetic is short.
+    constexpr bool light = builtin_real<ground<T>> && sizeof(T) <= 8 * sizeof(lanes_in<T>);
+    constexpr bool few = light && n > 0 && n <= most_forward_freedoms && !is_dynamic<P>;
     using D = std::conditional_t<few, ad::forward_number<T, few ? 2 * n : 1, ad::linkage<H>>,
                                  ad::reverse_number<T>>;
     if constexpr (!differentiates<std::remove_reference_t<decltype(unwrapped(energy))>, Time, Q, P,
@@ -99,6 +101,12 @@ struct hamiltonian_system {
   template <ad::active D, container Q, container P>
   CANONICA_RARE void reverse(const auto& t, const Q& q, const P& p, Q& dq, P& dp) {
     using T = scalar_of<Q>;
+    if (length(q) != length(p)) {  // for a caller that did not ask refuse()
+      const T not_a_number(static_cast<ground<T>>(__builtin_nan("")));
+      for (std::size_t i = 0; i < length(dq); ++i) dq.data()[i] = not_a_number;
+      for (std::size_t i = 0; i < length(dp); ++i) dp.data()[i] = not_a_number;
+      return;
+    }
     struct workspace {
       ad::tape<T> tape;
       row_of<Q, D> q;
@@ -110,7 +118,7 @@ struct hamiltonian_system {
     if (taken.empty()) taken = std::vector<workspace>(1);
     workspace& work = taken.front();
 
-    const std::size_t n = length(q) < length(p) ? length(q) : length(p);
+    const std::size_t n = length(q);
     const auto enter = [&work](auto& variables, const auto& values, std::size_t first) {
       set_length(variables, length(values));
       for (std::size_t i = 0; i < length(values); ++i) {
@@ -120,15 +128,15 @@ struct hamiltonian_system {
                                {static_cast<std::uint32_t>(first + i), ad::all_lanes}};
       }
     };
-    work.tape.restart(length(q) + length(p));
+    work.tape.restart(2 * n);
     enter(work.q, q, 0);
-    enter(work.p, p, length(q));
+    enter(work.p, p, n);
     const D h = unwrapped(energy)(t, std::as_const(work.q), std::as_const(work.p));
     work.tape.sweep(h.from, h.rate);
     // At a pole of H an inner derivative of zero must not pass for no force.
     const T zero_if_finite = h.value * ground<T>(0);
     for (std::size_t i = 0; i < n; ++i) {
-      dq.data()[i] = work.tape.derivative(length(q) + i);
+      dq.data()[i] = work.tape.derivative(n + i);
       dp.data()[i] = zero_if_finite - work.tape.derivative(i);
     }
     kept = std::move(taken);

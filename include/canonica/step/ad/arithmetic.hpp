@@ -94,7 +94,7 @@ CANONICA_INLINE constexpr decltype(auto) primal(const U& x) {
   } else if constexpr (constant_in<U, D>) {
     return as_constant<value_of<D>>(x);
   } else {
-    return value_of<D>(x.value);
+    return value_of<D>(D(x).value);
   }
 }
 
