@@ -1,0 +1,96 @@
+// Eigen's vectors as states, and Eigen's expressions on SIMD values and dual numbers.
+#pragma once
+
+#include <Eigen/Core>
+
+#include <concepts>
+#include <cstddef>
+#include <utility>
+
+#include <canonica/stepping.hpp>
+
+namespace canonica::detail {
+
+/// The numbers of this library that a callable may find in its vectors.
+template <class T>
+concept own_number = packed<T> || ad::active<T>;
+
+template <own_number T>
+struct eigen_base {
+  using type = Eigen::NumTraits<ground<T>>;
+};
+template <own_number T>
+  requires(!number<T>)
+struct eigen_base<T> {
+  using type = Eigen::NumTraits<ground<ad::value_of<T>>>;
+};
+
+template <class U>
+concept factor = arithmetic<U> || number<U>;
+
+template <class A, class B>
+concept mixed_operands =
+    !std::same_as<A, B> && ((own_number<A> && factor<B>) || (own_number<B> && factor<A>)) &&
+    requires(const A& a, const B& b) { a* b; };
+
+template <template <class, int, int, int, int, int> class Dense, class T, int Rows, int Columns,
+          int Options, int MaxRows, int MaxColumns>
+  requires(Rows == 1 || Columns == 1)
+struct eigen_vector_traits {
+  static constexpr int size = Rows == 1 ? Columns : Rows;
+
+  template <class U>
+  struct over {
+    static_assert(size != Eigen::Dynamic || alignof(U) <= alignof(std::max_align_t) ||
+                      alignof(U) <= EIGEN_DEFAULT_ALIGN_BYTES,
+                  "canonica: Eigen's alignment is switched off, so its dynamic vectors cannot hold "
+                  "SIMD values. Drop vectorized(), or use std::vector.");
+    using type = Dense<U, Rows, Columns, std::same_as<U, T> ? Options : Options & ~Eigen::DontAlign,
+                       MaxRows, MaxColumns>;
+  };
+
+  using scalar = T;
+  static constexpr std::size_t extent =
+      size == Eigen::Dynamic ? dynamic : static_cast<std::size_t>(size);
+  template <class U>
+  using rebind = typename over<U>::type;
+};
+
+template <class T, int Rows, int Columns, int... Rest>
+  requires(Rows == 1 || Columns == 1)
+struct state_traits<Eigen::Matrix<T, Rows, Columns, Rest...>>
+    : eigen_vector_traits<Eigen::Matrix, T, Rows, Columns, Rest...> {};
+
+template <class T, int Rows, int Columns, int... Rest>
+  requires(Rows == 1 || Columns == 1)
+struct state_traits<Eigen::Array<T, Rows, Columns, Rest...>>
+    : eigen_vector_traits<Eigen::Array, T, Rows, Columns, Rest...> {};
+
+}  // namespace canonica::detail
+
+namespace Eigen {
+
+template <canonica::detail::own_number T>
+struct NumTraits<T> : canonica::detail::eigen_base<T>::type {
+  using Real = T;
+  using NonInteger = T;
+  using Nested = T;
+  using Literal = T;
+  enum { RequireInitialization = 1 };
+};
+
+/// Lets a matrix or a vector of plain numbers take part in an expression on these.
+template <class A, class B, class Operation>
+  requires canonica::detail::mixed_operands<A, B>
+struct ScalarBinaryOpTraits<A, B, Operation> {
+  using ReturnType = decltype(std::declval<A>() * std::declval<B>());
+};
+
+/// The kernel for a large matrix times a vector branches on a scalar, which a SIMD value forbids.
+template <class Lhs, class Rhs>
+  requires canonica::detail::own_number<typename Lhs::Scalar> ||
+           canonica::detail::own_number<typename Rhs::Scalar>
+struct internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, GemvProduct>
+    : internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, CoeffBasedProductMode> {};
+
+}  // namespace Eigen
