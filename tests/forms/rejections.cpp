@@ -1,0 +1,41 @@
+// Misuse of hamiltonian that must stop the compilation with one message.
+#include <array>
+
+#include <canonica/stepping.hpp>
+
+namespace cn = canonica;
+
+struct midpoint {
+  static constexpr std::size_t stages = 1;
+  template <class T>
+  static constexpr T a[1][1] = {{0.5}};
+  template <class T>
+  static constexpr T b[1] = {1};
+  template <class T>
+  static constexpr T c[1] = {0.5};
+};
+
+template <class H, class P = std::array<double, 1>>
+bool step(H energy, P p = {}) {
+  return static_cast<bool>(
+      cn::make_integrator<midpoint>(cn::hamiltonian(energy), 0, std::array{1.0}, p).step(0.1));
+}
+
+int main() {
+#ifdef REJECT_H_ON_DOUBLES  // it must be generic
+  step([](double, const std::array<double, 1>& q, const std::array<double, 1>& p) {
+    return q[0] * p[0];
+  });
+#endif
+#ifdef REJECT_H_THAT_DROPS_DERIVATIVES  // return the energy as it computes it
+  step([](auto, const auto& q, const auto& p) { return (q[0] * p[0]).value; });
+#endif
+#ifdef REJECT_H_WITH_QUALIFIED_MATHS  // in_h_write_auto_and_unqualified_maths
+  step([](auto, const auto& q, const auto& p) -> std::remove_cvref_t<decltype(q[0])> {
+    return p[0] + std::cos(q[0]);
+  });
+#endif
+#ifdef REJECT_H_WITH_UNPAIRED_MOMENTA  // as many momenta as positions
+  step([](auto, const auto& q, const auto& p) { return q[0] * p[0]; }, std::array{1.0, 2.0});
+#endif
+}
