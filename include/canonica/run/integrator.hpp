@@ -58,6 +58,9 @@ class integrator {
   }
   [[nodiscard]] const canonica::counters& counters() const { return stepper_->equations.work; }
 
+  // Times are taken by value because they may be components of the state, which a step changes.
+  // NOLINTBEGIN(performance-unnecessary-value-param)
+
   /// One step, backward if h is negative.
   outcome step(time_type h) {
     const detail::verdict result = stepper_->step(h);
@@ -101,6 +104,8 @@ class integrator {
     stepper_->restart(t0);
     bookmark_.where = detail::stand::closed;
   }
+
+  // NOLINTEND(performance-unnecessary-value-param)
 
  private:
   friend struct detail::access;

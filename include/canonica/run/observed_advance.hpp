@@ -100,7 +100,8 @@ outcome make_reports(scene<Run>& view, Watchers&... watchers) {
   auto& mark = view.mark();
   verdict failure = nullptr;
   const auto failed = [&] { return report(failure, view.run.t(), mark.h); };
-  if (((failure = watchers.look(view)) || ...)) return failed();
+  ((failure = failure != nullptr ? failure : watchers.look(view)), ...);
+  if (failure != nullptr) return failed();
 
   const R done_to = mark.theta;
   const std::uint32_t done_by = mark.served;
@@ -141,7 +142,8 @@ outcome make_reports(scene<Run>& view, Watchers&... watchers) {
       }
     }
     index = 0;
-    if (((failure = index++ == chosen ? watchers.pass(view) : nullptr) || ...)) return failed();
+    ((failure = index++ == chosen ? watchers.pass(view) : failure), ...);
+    if (failure != nullptr) return failed();
   }
   if (!mark.stopped) mark.theta = 1;
   mark.served = mark.everyone;
@@ -154,7 +156,8 @@ outcome watch_advance(Run& run, const time_of<Run>& t_end, auto pace, Watchers..
   const auto untouched = mark;
   scene<Run> view(run);
   verdict refusal = pace.begin(run, t_end);
-  if (refusal != nullptr || ((refusal = watchers.begin(view)) || ...)) {
+  ((refusal = refusal != nullptr ? refusal : watchers.begin(view)), ...);
+  if (refusal != nullptr) {
     mark = untouched;
     return report(refusal, run.t(), pace.h);
   }
