@@ -1,6 +1,8 @@
 // Eigen's vectors as states, and Eigen's expressions on SIMD values and dual numbers.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <Eigen/Core>
 
 #include <concepts>

@@ -1,6 +1,8 @@
 // Newton's method for the stage equations of stiff problems. It needs Eigen.
 #pragma once
 
+#include <canonica/version.hpp>
+
 #include <utility>
 
 #include <canonica/eigen.hpp>
