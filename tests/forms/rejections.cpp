@@ -1,5 +1,6 @@
 // Misuse of hamiltonian that must stop the compilation with one message.
 #include <array>
+#include <type_traits>
 
 #include <canonica/stepping.hpp>
 
@@ -30,9 +31,11 @@ int main() {
 #ifdef REJECT_H_THAT_DROPS_DERIVATIVES  // return the energy as it computes it
   step([](auto, const auto& q, const auto& p) { return (q[0] * p[0]).value; });
 #endif
-#ifdef REJECT_H_WITH_QUALIFIED_MATHS  // in_h_write_auto_and_unqualified_maths
+#ifdef REJECT_H_THAT_STORES_A_DOUBLE  // in_h_write_auto_and_unqualified_maths
   step([](auto, const auto& q, const auto& p) -> std::remove_cvref_t<decltype(q[0])> {
-    return p[0] + std::cos(q[0]);
+    double stiffness = 1;
+    stiffness = q[0];
+    return stiffness * p[0];
   });
 #endif
 #ifdef REJECT_H_WITH_UNPAIRED_MOMENTA  // as many momenta as positions

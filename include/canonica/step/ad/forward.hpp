@@ -24,7 +24,7 @@ struct linkage {};
 #endif
 
 // The compiler prints this name when H calls std::sin(q[0]), or assigns q[0] to a double.
-inline namespace in_h_write_auto_and_unqualified_maths {
+namespace in_h_write_auto_and_unqualified_maths {
 
 template <number T, std::size_t N, std::semiregular Linkage>
   requires(N <= 32)
@@ -114,4 +114,7 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
 };
 
 }  // namespace in_h_write_auto_and_unqualified_maths
+
+using in_h_write_auto_and_unqualified_maths::forward_number;
+
 }  // namespace canonica::detail::ad

@@ -101,7 +101,7 @@ class tape {
 };
 
 // The compiler prints this name when H calls std::sin(q[0]), or assigns q[0] to a double.
-inline namespace in_h_write_auto_and_unqualified_maths {
+namespace in_h_write_auto_and_unqualified_maths {
 
 template <number T>
 struct reverse_number : differentiable<reverse_number<T>> {
@@ -138,6 +138,7 @@ struct reverse_number : differentiable<reverse_number<T>> {
   template <simd_real R, std::size_t N>
   CANONICA_INLINE static reverse_number blend(mask<R, N> condition, reverse_number a,
                                               reverse_number b) {
+    condition = untraceable(condition);
     a.value = choose(condition, a.value, b.value);
     a.keep(condition);
     b.keep(!condition);
@@ -165,4 +166,7 @@ struct reverse_number : differentiable<reverse_number<T>> {
 };
 
 }  // namespace in_h_write_auto_and_unqualified_maths
+
+using in_h_write_auto_and_unqualified_maths::reverse_number;
+
 }  // namespace canonica::detail::ad

@@ -91,13 +91,26 @@ CANONICA_INLINE constexpr T choose(bool condition, const T& a, const T& b) {
   return condition ? a : b;
 }
 
-/// The same lane by lane, for a number that consists of packs.
+/// The same mask as plain bits. With only SSE2, GCC 12 crashes on some selections of integer
+/// vectors that it traces back to a comparison.
+template <simd_real R, std::size_t N>
+CANONICA_INLINE inline mask<R, N> untraceable(mask<R, N> condition) {
+#if defined(__SSE2__) && !defined(__SSE4_2__) && !defined(__clang__)
+  if constexpr (sizeof(condition) == 16) __asm__("" : "+x"(condition.v));
+#endif
+  return condition;
+}
+
+/// choose() lane by lane, for a number that consists of packs.
 template <number T, simd_real R, std::size_t N>
 CANONICA_INLINE inline T choose(mask<R, N> condition, T a, const T& b) {
   using V = pack<R, N>;
+  using bits = typename mask<R, N>::vector;
+  condition = untraceable(condition);
   repeat<sizeof(T) / sizeof(V)>([&](std::size_t i) CANONICA_INLINE {
     V& part = reinterpret_cast<V*>(&a)[i];
-    part = V::blend(condition, part, reinterpret_cast<const V*>(&b)[i]);
+    const auto other = (bits) reinterpret_cast<const V*>(&b)[i].v;
+    part.v = (typename V::vector)(((bits)part.v & condition.v) | (other & ~condition.v));
   });
   return a;
 }
