@@ -3,6 +3,8 @@
 
 #include <canonica/canonica.hpp>
 #include <canonica/ensemble.hpp>
+#include <canonica/ensemble/parcel.hpp>
+#include <canonica/newton.hpp>
 
 #include <array>
 #include <boost/multiprecision/cpp_bin_float.hpp>
@@ -58,7 +60,7 @@ TEST_CASE("second-order, separable and partitioned systems, implicit and explici
   using verlet = cn::lobatto_iiia_iiib<2>;
   using pair = cn::lobatto_iiia_iiib<3>;
   check_against_integrator<verlet>(cn::second_order(force));
-  check_against_integrator<pair>(cn::second_order(force));
+  check_against_integrator<pair, Eigen::Matrix<double, 1, 1>>(cn::second_order(force));
   check_against_integrator<verlet>(cn::separable(velocity, force));
   check_against_integrator<pair, row>(cn::separable(velocity, force));
   check_against_integrator<pair>(
@@ -135,15 +137,18 @@ TEST_CASE("floats fill sixteen lanes, and keep their carry") {
   CHECK(swarm.y(16)[0] == 1.00001F);
 }
 
-TEST_CASE("complex and multiprecision members go one at a time") {
+TEST_CASE("Newton's method takes stiff complex members one at a time") {
   using complex = std::complex<double>;
-  const std::vector<std::vector<complex>> z0s(3, {1.0});
-  auto turning = cn::make_ensemble<cn::gauss<2>>(
-      cn::per_member(std::vector<complex>(3, {0, 1}), decay), 0.0, z0s);
-  static_assert(decltype(turning)::lanes == 1);
-  REQUIRE(turning.advance(1.0, 1.0));
-  CHECK(std::abs(turning.y(2)[0] - complex(85, -132) / 157.0) < 1e-15);
+  const std::vector<complex> rates{{0, 1}, 1e6};
+  auto swarm = cn::make_ensemble<cn::gauss<1>, cn::newton>(
+      cn::per_member(rates, decay), 0.0, std::vector<std::vector<complex>>(2, {1.0}));
+  static_assert(decltype(swarm)::lanes == 1);
+  REQUIRE(swarm.advance(2.0, 1.0, [](double) {}));
+  CHECK(std::abs(swarm.y(0)[0] - complex(-7, -24) / 25.0) < 1e-15);
+  CHECK(std::abs(swarm.y(1)[0] - std::pow(499999.0 / 500001, 2)) < 1e-14);
+}
 
+TEST_CASE("multiprecision members, of which one has a parameter that is refused") {
   using wide = boost::multiprecision::cpp_bin_float_50;
   const auto maker = [](int k) {
     if (k < 0) throw std::invalid_argument("negative");
@@ -154,6 +159,11 @@ TEST_CASE("complex and multiprecision members go one at a time") {
   CHECK_THROWS_AS((void)precise.advance(1, 0.5), std::invalid_argument);
   CHECK(precise.outcome(1).status() == cn::status::exception);
   CHECK(abs(precise.y(0)[0] - wide(9) / 25) < 1e-48);
+
+  // Such a state reaches another rank unchanged.
+  cn::detail::ensembles::parcel parcel;
+  parcel.put(precise.y(0));
+  CHECK(parcel.take<std::vector<wide>>() == precise.y(0));
 }
 
 }  // namespace
