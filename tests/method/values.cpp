@@ -112,6 +112,7 @@ TEST_CASE("every reference method agrees to 45 digits, by rationals and by surds
     const auto method =
         type.build<Q>([&](const auto& k) { return sampled_scheme<Q>(k, type.rule); });
     std::vector<Q> expected;
+    expected.reserve(reference.entries.size());
     for (const std::string& entry : reference.entries) expected.push_back(decimal(entry));
     CHECK((entries_of(round_tableau(method, {10, 45})) == expected));
     CHECK(find_order(method).order == reference.order);

@@ -27,7 +27,7 @@ template <exact_field F>
 constexpr residues<F> residues_of(const vec<F>& polynomial) {
   residues<F> result;
   for (std::size_t k = 0; k < polynomial.size(); ++k) {
-    const surd_of<F> coefficient = polynomial[k];
+    const surd_of<F>& coefficient = polynomial[k];
     if (!coefficient.is_rational()) return {};
     const auto fraction = static_cast<rational_of<F>>(coefficient);
     const auto below = static_cast<long long>(fraction.denominator() % modulus);

@@ -68,7 +68,7 @@ constexpr std::optional<rounded<Z>> round_ball(const ball<Size>& x, number_forma
     if (equals(basic_rational<Z>(0))) return rounded<Z>{};
     return std::nullopt;
   }
-  const rounded<Z> low = round_midpoint<Z>(end_of(x, -1), format);
+  rounded<Z> low = round_midpoint<Z>(end_of(x, -1), format);
   if (low == round_midpoint<Z>(end_of(x, 1), format)) return low;
   // A tie has one digit more than the format.
   const rounded<Z> tie = round_midpoint<Z>(x, {format.radix, format.digits + 1});

@@ -35,7 +35,7 @@ struct family_description {
   template <field F>
   constexpr scheme<F> build(std::size_t stages, std::size_t degree) const {
     const matrix<F> first = expansion<F>(stages, degree);
-    const scheme<F> single = sampled_scheme<F>(first, {rule, stages});
+    scheme<F> single = sampled_scheme<F>(first, {rule, stages});
     if (!is_pair) return single;
     return paired(single, sampled_scheme<F>(conjugate_kernel<F>(first), {rule, stages}));
   }

@@ -40,7 +40,7 @@ inline constexpr enclosed_node<Limbs> node_constant = [] {
 
 template <quadrature Rule, std::size_t Limbs, std::size_t... I>
 constexpr enclosed_nodes<Limbs> gather_nodes(std::index_sequence<I...>) {
-  const auto nodes = list_with<enclosed_nodes<Limbs>>(node_constant<Rule, Limbs, I>...);
+  auto nodes = list_with<enclosed_nodes<Limbs>>(node_constant<Rule, Limbs, I>...);
   check_separated<Limbs>(nodes);
   return nodes;
 }

@@ -50,7 +50,7 @@ template <exact_field F, bool Legendre, stage_kernel Kernel, quadrature_rule Rul
 inline constexpr scheme<F> part_constant = make_part<F, Legendre, Kernel, Rule>();
 
 template <field F>
-constexpr const scheme<F>& joined(const scheme<F>& single) {
+constexpr scheme<F> joined(const scheme<F>& single) {
   return single;
 }
 template <field F>

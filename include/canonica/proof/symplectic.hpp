@@ -43,7 +43,7 @@ constexpr verdict<F> check_equal_weights(const scheme<F>& method, const Accept& 
 template <field F, acceptance<F> Accept = exactly_zero>
 constexpr verdict<F> check_symplectic(const scheme<F>& method, const Accept& accept = {}) {
   for (std::size_t i = 0; i < method.size; ++i) {
-    const verdict<F> row = check_symplectic_row(method, i, accept);
+    verdict<F> row = check_symplectic_row(method, i, accept);
     if (!row.holds()) return row;
   }
   return check_equal_weights(method, accept);
