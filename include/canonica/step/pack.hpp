@@ -89,6 +89,7 @@ struct pack {
   }
   CANONICA_INLINE T operator[](std::size_t lane) const { return v[lane]; }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is an operator
 #define CANONICA_PACK_ARITHMETIC(op)                        \
   CANONICA_INLINE friend pack operator op(pack a, pack b) { \
     CANONICA_ALLOW_FUSING                                   \
@@ -96,6 +97,7 @@ struct pack {
     return a;                                               \
   }                                                         \
   CANONICA_INLINE pack& operator op##=(pack b) { return *this = *this op b; }
+  // NOLINTEND(bugprone-macro-parentheses)
   CANONICA_PACK_ARITHMETIC(+)
   CANONICA_PACK_ARITHMETIC(-)
   CANONICA_PACK_ARITHMETIC(*)

@@ -21,8 +21,8 @@ struct scalar_traits {};
 
 namespace detail {
 
-/// For member types. Given `real<typename T::x>` in a concept, GCC 12 can reuse the answer for one T
-/// for another, depending on what was included before.
+/// For member types. Given `real<typename T::x>` in a concept, GCC 12 can reuse the answer for one
+/// T for another, depending on what was included before.
 template <class T>
 inline constexpr bool is_real = real<T>;
 
@@ -101,6 +101,7 @@ using real_of = typename scalar_traits<scalar_of<State>>::real;
 
 /// How many real numbers make one scalar.
 template <state State>
+// NOLINTNEXTLINE(bugprone-sizeof-expression): a real scalar is its own one part
 inline constexpr std::size_t parts_of = sizeof(scalar_of<State>) / sizeof(real_of<State>);
 
 template <container State>
