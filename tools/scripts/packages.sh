@@ -2,7 +2,9 @@
 # To be sourced.
 
 build_packages=(g++ cmake ninja-build libboost1.81-dev)
+build_packages+=(libcli11-dev nlohmann-json3-dev)
 test_packages=("${build_packages[@]}" doctest-dev)
+test_packages+=(gfortran python3)
 test_packages+=(libeigen3-dev)
 test_packages+=(libopenmpi-dev openmpi-bin)
 test_packages+=(git pkgconf)
