@@ -1,0 +1,71 @@
+// How the program fails: a message for standard error, and an exit code.
+#pragma once
+
+#include <cstddef>
+#include <stdexcept>
+#include <string>
+
+namespace program {
+
+enum class exit_code {
+  success = 0,
+  unmet = 1,
+  usage = 2,
+  bad_input = 3,
+  past_limit = 4,
+  integration = 5,
+  output = 6,
+  interrupted = 130
+};
+
+/// Both count from 1, and a column counts characters. Line 0 stands for the input as a whole.
+struct place {
+  std::size_t line = 0;
+  std::size_t column = 1;
+};
+
+struct failure : std::runtime_error {
+  failure(exit_code kind, const std::string& cause, place where = {})
+      : std::runtime_error(cause), code(kind), at(where) {}
+
+  exit_code code;
+  place at;
+};
+
+[[noreturn]] inline void reject(place at, const std::string& cause) {
+  throw failure(exit_code::bad_input, cause, at);
+}
+
+[[noreturn]] inline void reject_usage(const std::string& cause) {
+  throw failure(exit_code::usage, cause);
+}
+
+/// A stated limit, with the name of what it counts.
+struct limit {
+  std::size_t most;
+  const char* of;
+
+  void enforce(std::size_t count, place at = {}) const {
+    if (count <= most) return;
+    throw failure(exit_code::past_limit, "past the limit of " + std::to_string(most) + ' ' + of,
+                  at);
+  }
+};
+
+namespace limits {
+inline constexpr limit bytes{std::size_t{16} << 20, "bytes of input"};
+inline constexpr limit lines{50'000, "lines"};
+inline constexpr limit cells{100'000, "cells"};
+inline constexpr limit stages{100, "stages"};
+inline constexpr limit degree{100, "for the degree of a kernel"};
+inline constexpr limit own_nodes{16, "nodes in an interpolatory rule"};
+inline constexpr limit digits{1000, "digits in a number"};
+inline constexpr limit exponent{400, "for a decimal exponent"};
+inline constexpr limit power{64, "for a power or a root"};
+inline constexpr limit nesting{32, "levels of nesting"};
+inline constexpr limit operations{200, "numbers and operations in an entry"};
+inline constexpr limit all_operations{200'000, "numbers and operations in a tableau"};
+inline constexpr limit bodies{1000, "bodies"};
+}  // namespace limits
+
+}  // namespace program

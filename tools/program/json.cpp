@@ -1,0 +1,284 @@
+// JSON, read and written: the one file that includes nlohmann-json, which is slow to compile.
+#include <algorithm>
+#include <iterator>
+#include <map>
+
+#include <nlohmann/json.hpp>
+
+#include "read/tableau.hpp"
+#include "write/write.hpp"
+
+namespace program {
+namespace {
+
+using json = nlohmann::ordered_json;
+
+/// A value with its place. A number keeps its digits, which a double would lose.
+struct node {
+  enum class kind { scalar, null, array, object };
+  kind of = kind::scalar;
+  cell value;
+  std::string key;
+  std::vector<node> children;
+};
+
+/// Tells how far the parser has read, which it does not tell by itself.
+struct cursor {
+  using iterator_category = std::input_iterator_tag;
+  using value_type = char;
+  using difference_type = std::ptrdiff_t;
+  using pointer = const char*;
+  using reference = char;
+
+  const char* at;
+  place* last_read;
+
+  char operator*() const { return *at; }
+  bool operator==(const cursor& other) const { return at == other.at; }
+  cursor& operator++() {
+    // The text starts with a line end, so at[-1] is there.
+    if (at[-1] == '\n') *last_read = {last_read->line + 1, 0};
+    if ((*at++ & 0xC0) != 0x80) ++last_read->column;
+    return *this;
+  }
+};
+
+/// The interface of nlohmann::json::sax_parse.
+struct tree_builder {
+  place last_read;
+  std::vector<node> open{1};
+  std::string last_key;
+  std::size_t count = 0;
+
+  node make(node::kind of, const std::string& content, std::size_t read_past) {
+    limits::cells.enforce(++count, last_read);
+    const text characters = decode(content);
+    const std::size_t back = std::min(characters.size() + read_past, last_read.column);
+    const place at{last_read.line, last_read.column + 1 - std::max<std::size_t>(back, 1)};
+    return {of, {text(trimmed(characters)), at}, std::exchange(last_key, {}), {}};
+  }
+  bool add(const std::string& content, std::size_t read_past, node::kind of = node::kind::scalar) {
+    open.back().children.push_back(make(of, content, read_past));
+    return true;
+  }
+  bool start(node::kind of) {
+    limits::nesting.enforce(open.size(), last_read);
+    open.push_back(make(of, "", 1));
+    return true;
+  }
+
+  bool null() { return add("null", 0, node::kind::null); }
+  bool boolean(bool x) { return add(x ? "true" : "false", 0); }
+  bool number_integer(std::int64_t x) { return add(std::to_string(x), 1); }
+  bool number_unsigned(std::uint64_t x) { return add(std::to_string(x), 1); }
+  bool number_float(double, const std::string& digits) { return add(digits, 1); }
+  bool string(const std::string& content) { return add(content, 1); }
+  static bool binary(const json::binary_t&) { return false; }
+  bool key(const std::string& name) {
+    last_key = keyword(decode(name));
+    return true;
+  }
+  bool start_object(std::size_t) { return start(node::kind::object); }
+  bool start_array(std::size_t) { return start(node::kind::array); }
+  bool end_object() { return end_array(); }
+  bool end_array() {
+    open[open.size() - 2].children.push_back(std::move(open.back()));
+    open.pop_back();
+    return true;
+  }
+  bool parse_error(std::size_t, const std::string& token, const json::exception& error) const {
+    if (token.find(to_utf8(text(1, undecodable))) != std::string::npos) {
+      reject(last_read, "invalid JSON: it has bytes of a legacy code page; save it as UTF-8");
+    }
+    std::string cause = error.what();
+    const std::size_t dash = cause.find(" - ");
+    cause.erase(0, dash != std::string::npos ? dash + 3 : cause.find(' ') + 1);
+    reject(last_read, "invalid JSON: " +
+                          cause.substr(0, std::min<std::size_t>(cause.find("; last read"), 200)));
+  }
+};
+
+const std::vector<node>& items_of(const node& array, std::size_t wanted = 0) {
+  if (array.of != node::kind::array) reject(array.value.at, "an array is expected here");
+  if (wanted != 0 && array.children.size() != wanted) {
+    reject(array.value.at, "this array has " + entries_in_words(array.children.size()) +
+                               ", but b has " + std::to_string(wanted));
+  }
+  return array.children;
+}
+
+std::vector<expression> numbers_in(const node* array, std::size_t wanted = 0) {
+  std::vector<expression> numbers;
+  if (array == nullptr) return numbers;
+  for (const node& item : items_of(*array, wanted)) numbers.push_back(parse_expression(item.value));
+  return numbers;
+}
+
+written_part part_of(const node& a, const node* b, const node* c) {
+  written_part part;
+  const std::size_t stages = items_of(*b).size();
+  if (stages == 0) reject(b->value.at, "a method needs at least one stage");
+  limits::stages.enforce(stages, b->value.at);
+  part.b = numbers_in(b);
+  part.c = numbers_in(c, stages);
+  std::vector<place> starts;
+  for (const node& entries : items_of(a, stages)) {
+    starts.push_back(entries.value.at);
+    part.a.push_back(numbers_in(&entries));
+  }
+  complete(part, starts, false);
+  return part;
+}
+
+template <class T>
+json or_null(const std::optional<T>& value) {
+  return value ? json(*value) : json();
+}
+
+json json_of(const std::optional<violation>& found) {
+  if (!found) return {};
+  json out;
+  out["i"] = found->i;
+  out["j"] = found->j;
+  out["formula"] = found->formula;
+  out["residual"] = found->residual;
+  return out;
+}
+
+json document(const char* format) {
+  json out;
+  out["format"] = format;
+  out["version"] = json_version;
+  return out;
+}
+
+void add_properties(json& out, const properties& method) {
+  out["stages"] = method.stages;
+  out["pair"] = method.is_pair();
+  out["symplectic"] = !method.not_symplectic;
+  out["symplectic_if_separable"] = method.symplectic_if_separable;
+  out["symmetric"] = method.symmetry_is_decided ? json(!method.not_symmetric) : json();
+  out["order"] = method.order;
+  out["order_is_settled"] = method.order_is_settled;
+  out["exact"] = !method.digits;
+  out["holds_to_digits"] = or_null(method.digits);
+  for (std::size_t part = 0; part < method.parts.size(); ++part) {
+    json& held = out[part == 0 ? "assumptions" : "assumptions_hat"];
+    held["B"] = or_null(method.parts[part].b);
+    held["C"] = or_null(method.parts[part].c);
+    held["D"] = or_null(method.parts[part].d);
+  }
+  out["symplecticity_fails"] = json_of(method.not_symplectic);
+  out["symmetry_fails"] = json_of(method.not_symmetric);
+  json& tree = out["order_fails"];
+  if (method.tree.empty()) return;
+  tree["tree"] = method.tree;
+  tree["residual"] = method.tree_residual;
+}
+
+std::string dumped(const json& out) {
+  return out.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace
+
+written_tableau read_json_tableau(const std::vector<text>& lines) {
+  std::string source;
+  for (const text& content : lines) source.append(1, '\n').append(to_utf8(content));
+  tree_builder builder;
+  json::sax_parse(cursor{source.data() + 1, &builder.last_read},
+                  cursor{source.data() + source.size(), nullptr}, &builder,
+                  json::input_format_t::json, true, true);
+  const node* root = &builder.open[0];
+  while (root->children.size() == 1 && !root->children[0].children.empty() &&
+         root->children[0].key != "a") {
+    root = root->children.data();
+  }
+  if (root == builder.open.data()) root = root->children.data();
+  if (root->of != node::kind::object) {
+    reject(root->value.at, "expected one object with the keys a, b and, if you like, c");
+  }
+
+  written_tableau tableau;
+  std::map<std::string, const node*> known{{"a", {}},       {"b", {}},     {"c", {}},
+                                           {"ahat", {}},    {"bhat", {}},  {"chat", {}},
+                                           {"version", {}}, {"format", {}}};
+  for (const node& item : root->children) {
+    const auto slot = known.find(item.key);
+    if (slot == known.end()) {
+      if (item.of != node::kind::array) continue;
+      tableau.notes.push_back("the array on line " + std::to_string(item.value.at.line) +
+                              " is ignored; the keys are a, b, c, a_hat, b_hat and c_hat");
+    } else if (slot->second != nullptr) {
+      reject(item.value.at, "this is a second value for " + item.key);
+    } else if (item.of != node::kind::null) {
+      slot->second = &item;
+    }
+  }
+  const node *format = known["format"], *written_version = known["version"];
+  if (format != nullptr && format->value.content.starts_with(U"canonica") &&
+      written_version != nullptr &&
+      approximate(parse_expression(written_version->value)) > json_version) {
+    reject(written_version->value.at, "this version of the format needs a newer canonica");
+  }
+  const node *a = known["a"], *b = known["b"], *a_hat = known["ahat"], *b_hat = known["bhat"];
+  if (a == nullptr || b == nullptr) {
+    reject(root->value.at, std::string("this object has no key ") + (a == nullptr ? "a" : "b"));
+  }
+  tableau.parts.push_back(part_of(*a, b, known["c"]));
+  std::vector<expression> second_weights = numbers_in(b_hat, b->children.size());
+  if (a_hat != nullptr) {
+    tableau.parts.push_back(part_of(*a_hat, b_hat != nullptr ? b_hat : b, known["chat"]));
+  } else {
+    tableau.parts[0].embedded = std::move(second_weights);
+  }
+  return tableau;
+}
+
+std::string as_json(const std::vector<family>& families) {
+  json out = document("canonica-families");
+  for (const family& entry : families) {
+    json& item = out["families"].emplace_back();
+    item["name"] = entry.name;
+    item["parameters"] = entry.parameters;
+    item["title"] = entry.title;
+    item["order"] = entry.order;
+    item["pair"] = entry.is_pair;
+    item["symplectic"] = entry.symplectic;
+    item["symmetric"] = entry.symmetric;
+    item["min_stages"] = entry.min_stages;
+    item["source"] = entry.source;
+  }
+  return dumped(out);
+}
+
+std::string as_json(const judgement& verdict) {
+  json out = document("canonica-check");
+  add_properties(out, verdict);
+  out["embedded_order"] = or_null(verdict.embedded_order);
+  out["autonomous_order"] = or_null(verdict.autonomous_order);
+  out["notes"] = verdict.notes;
+  return dumped(out);
+}
+
+std::string as_json(const description& method) {
+  json out = document("canonica-tableau");
+  out["name"] = method.name;
+  out["source"] = method.source;
+  add_properties(out, method);
+  out["order_bound"] = method.order_bound;
+  out["order_bound_by"] = method.theorem;
+  out["entry_digits"] = method.entry_digits != 0 ? json(method.entry_digits) : json();
+  out["c"] = method.entries.c;
+  out["b"] = method.entries.b;
+  for (std::size_t part = 0; part < method.parts.size(); ++part) {
+    out[part == 0 ? "a" : "a_hat"] = method.entries.a[part];
+    json& function = out[part == 0 ? "stability" : "stability_hat"];
+    if (method.stability[part].numerator.empty()) continue;
+    function["numerator"] = method.stability[part].numerator;
+    function["denominator"] = method.stability[part].denominator;
+  }
+  return dumped(out);
+}
+
+}  // namespace program

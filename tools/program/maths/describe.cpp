@@ -1,0 +1,156 @@
+// What `list` and `show` say.
+#include <ctime>
+
+#include "maths/analyse.hpp"
+#include "maths/design.hpp"
+#include "maths/maths.hpp"
+
+namespace program {
+namespace {
+
+using scheme = maths::scheme<exact>;
+using rounded = maths::rounded<integer>;
+
+design design_of(const std::string& method) { return designer().read(parse_method_name(method)); }
+
+/// On the nodes themselves where they are known, and otherwise in Legendre coefficients.
+scheme scheme_of(const design& method) {
+  const auto sampled = [&](const maths::matrix<exact>& kernel) {
+    return method.nodes.empty() ? maths::sampled_scheme<exact>(kernel, *method.rule)
+                                : maths::interpolatory_scheme<exact>(kernel, method.nodes);
+  };
+  const scheme first = sampled(method.kernels[0]);
+  return method.kernels.size() == 1 ? first : maths::paired(first, sampled(method.kernels[1]));
+}
+
+std::string decimal_text(const rounded& x) {
+  if (x.mantissa == 0) return "0";
+  std::string digits = abs(x.mantissa).str();
+  const int whole = static_cast<int>(digits.size()) + x.exponent;
+  if (x.exponent >= 0 || whole < -12) {
+    digits.insert(1, digits.size() > 1 ? "." : "").append('e' + std::to_string(whole - 1));
+  } else if (whole > 0) {
+    digits.insert(static_cast<std::size_t>(whole), ".");
+  } else {
+    digits.insert(0, "0." + std::string(static_cast<std::size_t>(-whole), '0'));
+  }
+  return (x.mantissa < 0 ? "-" : "") + digits;
+}
+
+/// In pieces of 53 bits from the top, so that every partial sum is exact in the whole format.
+std::string binary_text(const rounded& x) {
+  std::string sum;
+  integer rest = abs(x.mantissa);
+  while (rest != 0) {
+    const int shift = std::max(0, maths::bit_length(rest) - 53);
+    const integer piece = rest >> shift;
+    rest -= piece << shift;
+    std::array<char, 40> hex{};
+    const auto value = static_cast<double>(static_cast<long long>(piece));
+    std::snprintf(hex.data(), hex.size(), "%a", std::ldexp(value, x.exponent + shift));
+    sum += x.mantissa < 0 ? (sum.empty() ? "-" : " - ") : (sum.empty() ? "" : " + ");
+    sum += hex.data();
+  }
+  return sum.empty() ? "0" : sum;
+}
+
+template <class T>
+line line_of(const std::vector<T>& entries, std::string (*write)(const T&)) {
+  line written;
+  for (const T& entry : entries) written.push_back(write(entry));
+  return written;
+}
+
+template <class T>
+table table_of(const std::vector<std::vector<T>> (&a)[2], const std::vector<T>& b,
+               const std::vector<T>& c, std::string (*write)(const T&)) {
+  table made{{}, line_of(b, write), line_of(c, write)};
+  for (const auto& part : a) {
+    if (!part.empty()) made.a.emplace_back();
+    for (const auto& entries : part) made.a.back().push_back(line_of(entries, write));
+  }
+  return made;
+}
+
+table rounded_table(const scheme& method, maths::number_format format) {
+  const auto entries = maths::round_tableau(method, format);
+  return table_of(entries.a, entries.b[0], entries.c,
+                  format.radix == 2 ? binary_text : decimal_text);
+}
+
+/// A kernel of far higher degree than its rule leaves a full matrix, whose fractions grow quickly.
+stability_function stability_of(const scheme& method, std::size_t part, bool patient) {
+  maths::stability_search<exact> search(method, part);
+  const std::clock_t deadline = std::clock() + 5 * CLOCKS_PER_SEC;
+  for (; !search.done(); search.step()) {
+    if (!patient && std::clock() > deadline) return {};
+  }
+  return {line_of(search.result().numerator, maths::to_string<exact>),
+          line_of(search.result().denominator, maths::to_string<exact>)};
+}
+
+void add_bound(description& found, const design& method) {
+  const int rule_order = found.parts[0].b.value();
+  const maths::kernel_facts first = maths::facts_of<exact>(method.kernels[0]);
+  if (method.kernels.size() == 1) {
+    found.order_bound = maths::retrieved_bound(first, rule_order);
+    found.theorem = "Theorem 2.4";
+  } else if (method.second_is_conjugate) {
+    found.order_bound = maths::conjugate_bound(first, rule_order);
+    found.theorem = "Corollary 3.2";
+  } else {
+    const auto both = maths::facts_of_pair(first, maths::facts_of<exact>(method.kernels[1]));
+    found.order_bound = maths::retrieved_bound(both, rule_order);
+    found.theorem = "Theorem 2.5";
+  }
+}
+
+}  // namespace
+
+std::string canonical_name(const std::string& method) { return design_of(method).name; }
+
+description describe(const std::string& method, notation entries, int digits, bool patient) {
+  const design made = design_of(method);
+  const scheme values = scheme_of(made);
+  referee accept;
+  description found;
+  static_cast<properties&>(found) = analyse(values, accept);
+  found.name = made.name;
+  if (made.family != nullptr) found.title = made.family->title;
+  found.source = made.family != nullptr ? made.family->source : maths::tang_lang_luo;
+  add_bound(found, made);
+  for (std::size_t part = 0; part < values.parts; ++part) {
+    found.stability.push_back(stability_of(values, part, patient));
+  }
+  if (entries == notation::binary) {
+    for (const int bits : {24, 53, 64, 113}) {
+      found.binary.push_back({bits, rounded_table(values, {2, bits})});
+    }
+  } else if (entries == notation::closed_form && !values.rule) {
+    found.entries = table_of(values.a, values.metric[0], values.c, maths::to_string<exact>);
+  } else {
+    // The first condition to fail may do so by as little as 16^-stages.
+    found.entry_digits = digits != 0 ? digits : std::max(20, 2 * static_cast<int>(values.size) + 4);
+    found.entries = rounded_table(values, {10, found.entry_digits});
+  }
+  return found;
+}
+
+/// Each row is that of a member with four stages, proved on the spot.
+std::vector<family> list_families() {
+  std::vector<family> rows;
+  for (const maths::family_description* entry : all_families()) {
+    const bool free = entry->has_free_degree;
+    const std::string name(entry->name);
+    referee accept;
+    const properties member = analyse(scheme_of(design_of(name + (free ? " 4 3" : " 4"))), accept);
+    const int deficit = (free ? 6 : 8) - member.order;
+    rows.push_back({name, free ? "K, S" : "R", std::string(entry->title),
+                    (free ? "2S" : "2R") + (deficit > 0 ? " - " + std::to_string(deficit) : ""),
+                    std::string(entry->source), entry->is_pair, !member.not_symplectic,
+                    !member.not_symmetric, entry->min_stages()});
+  }
+  return rows;
+}
+
+}  // namespace program

@@ -1,0 +1,67 @@
+// The exact numbers of the program, and written expressions evaluated in them.
+#pragma once
+
+#include <numeric>
+#include <set>
+
+#include <canonica/exact/field.hpp>
+
+#include "read/expression.hpp"
+
+namespace program {
+
+namespace maths = canonica::detail::maths;
+using integer = maths::unbounded_integer;
+using rational = maths::unbounded_rational;
+using exact = maths::unbounded_surd;
+
+inline integer digits_of(const literal& x) {
+  return x.digits.empty() ? integer(0) : integer(x.digits);
+}
+inline integer power_of_ten(int n) { return maths::power(integer(10), n); }
+
+inline rational value_of(const literal& x) {
+  return {digits_of(x) * power_of_ten(x.exponent), power_of_ten(-x.exponent)};
+}
+
+/// Throws std::overflow_error on what is no sum of square roots, or would take too long as one.
+class exact_arithmetic {
+ public:
+  using value = exact;
+  static constexpr int most_bits = 4000;
+
+  static exact number(const literal& x) { return value_of(x); }
+  static int sign(const exact& x) { return x.sign(); }
+
+  static exact checked(const exact& x) {
+    for (std::size_t k = 0; k < x.size(); ++k) {
+      if (bits_of(x[k].coefficient) > most_bits) maths::past_limit("the fractions are very long");
+    }
+    return x;
+  }
+
+  exact root(const exact& x, int degree) {
+    if (degree != 2 || !x.is_rational()) maths::past_limit("a root is nested or not a square root");
+    if (bits_of(static_cast<rational>(x)) > 40) maths::past_limit("a radicand is very large");
+    exact result = exact::root(static_cast<rational>(x));
+    if (result.is_zero() || radicands_.contains(result[0].radicand)) return result;
+    // Each independent root doubles the number of terms.
+    if (radicands_.size() == 16) maths::past_limit("there are more than four independent roots");
+    const long long fresh = result[0].radicand;
+    for (const long long known : std::set(radicands_)) {
+      const long long shared = std::gcd(known, fresh);
+      if (known / shared > (1LL << 62) / fresh) maths::past_limit("a radicand is very large");
+      radicands_.insert((known / shared) * (fresh / shared));
+    }
+    return result;
+  }
+
+ private:
+  static int bits_of(const rational& x) {
+    return std::max(maths::bit_length(x.numerator()), maths::bit_length(x.denominator()));
+  }
+
+  std::set<long long> radicands_{1};
+};
+
+}  // namespace program

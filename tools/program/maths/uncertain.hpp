@@ -1,0 +1,88 @@
+// A number with a bound on its error, as a field for the library's conditions. A condition fails
+// only if the errors of the entries cannot explain its residual.
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <utility>
+
+#include "maths/exact.hpp"
+
+namespace program {
+
+class uncertain {
+ public:
+  /// Binary places, to be set before any number is made: the algorithms make their constants from
+  /// plain integers, which cannot carry it.
+  static inline thread_local int places = 256;
+
+  uncertain() = default;
+  template <std::integral I>
+  explicit uncertain(I whole) : uncertain(integer(whole) * (integer(1) << places), 0) {}
+  uncertain(const literal& x, long double error)
+      : uncertain((digits_of(x) * power_of_ten(x.exponent) << places) / power_of_ten(-x.exponent),
+                  error + (x.exponent < 0 ? unit() : 0)) {}
+
+  long double estimate() const { return estimate_; }
+  long double error() const { return error_; }
+  bool is_zero() const { return scaled_.is_zero() && error_ == 0; }
+  bool may_be_zero() const { return std::abs(estimate_) <= error_; }
+
+  friend bool operator==(const uncertain& x, const uncertain& y) { return x.scaled_ == y.scaled_; }
+  friend uncertain operator-(const uncertain& x) { return {-x.scaled_, x.error_}; }
+  friend uncertain operator+(const uncertain& x, const uncertain& y) {
+    return {x.scaled_ + y.scaled_, x.error_ + y.error_};
+  }
+  friend uncertain operator-(const uncertain& x, const uncertain& y) {
+    return {x.scaled_ - y.scaled_, x.error_ + y.error_};
+  }
+  friend uncertain operator*(const uncertain& x, const uncertain& y) {
+    if (x.is_zero() || y.is_zero()) return {};
+    integer product = x.scaled_ * y.scaled_;
+    product >>= places;
+    return {std::move(product), std::abs(x.estimate_) * y.error_ +
+                                    (std::abs(y.estimate_) + y.error_) * x.error_ + 2 * unit()};
+  }
+  /// For a y that cannot be zero.
+  friend uncertain operator/(const uncertain& x, const uncertain& y) {
+    const long double spread = x.error_ + std::abs(x.estimate_ / y.estimate_) * y.error_;
+    return {x.scaled_ * (integer(1) << places) / y.scaled_,
+            spread / (std::abs(y.estimate_) - y.error_) + unit()};
+  }
+
+  /// For a number that is not certainly negative. Newton's iteration descends to the root.
+  uncertain root(int n) const {
+    const long double inverse = 1.0L / n;
+    if (may_be_zero()) return {0, std::pow(2 * error_, inverse)};
+    const long double rough = std::pow(estimate_, inverse);
+    int exponent = 0;
+    const auto leading = static_cast<long long>(std::frexp(rough, &exponent) * 0x1p40L) + 2;
+    integer y = (integer(leading) << (places + exponent) >> 40) + 1;
+    const integer target = scaled_ << (places * (n - 1));
+    for (;;) {
+      integer next = (y * (n - 1) + target / maths::power(y, n - 1)) / n;
+      if (next >= y) break;
+      y = std::move(next);
+    }
+    return {std::move(y), rough * error_ / (estimate_ - error_) / n + unit()};
+  }
+
+ private:
+  uncertain(integer scaled, long double error) : scaled_(std::move(scaled)), error_(error) {
+    const auto& backend = scaled_.backend();
+    constexpr int limb_bits = 8 * sizeof(*backend.limbs());
+    const std::size_t top = backend.size() - 1;
+    long double leading = backend.limbs()[top];
+    if (top > 0) leading += backend.limbs()[top - 1] / (~decltype(+*backend.limbs()){} + 1.0L);
+    estimate_ =
+        std::ldexp(backend.sign() ? -leading : leading, static_cast<int>(top) * limb_bits - places);
+  }
+
+  static long double unit() { return std::ldexp(1.0L, -places); }
+
+  integer scaled_;  // the value times 2^places
+  long double estimate_ = 0;
+  long double error_ = 0;
+};
+
+}  // namespace program

@@ -1,0 +1,42 @@
+// A tableau or a pair as it was written, in text, CSV, LaTeX or JSON.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "read/rows.hpp"
+
+namespace program {
+
+struct written_part {
+  std::vector<std::vector<expression>> a;  // square, once `complete` has seen it
+  std::vector<expression> b;
+  std::vector<expression> c;         // empty if the row sums are meant
+  std::vector<expression> embedded;  // a second row of weights, or empty
+};
+
+struct written_tableau {
+  std::vector<written_part> parts;  // one, or two for a pair
+  std::vector<std::string> notes;
+
+  std::vector<const expression*> entries() const;
+};
+
+written_tableau read_tableau(std::string_view bytes);
+
+// The steps of read_tableau.
+
+bool looks_like_latex(const std::vector<text>& lines);
+std::vector<row> latex_rows(const std::vector<text>& lines);
+written_tableau read_json_tableau(const std::vector<text>& lines);
+written_tableau arrange_rows(std::vector<row> rows);
+
+/// Fills short rows with zeros where that has one meaning, and refuses them elsewhere. `starts` has
+/// the place of each row.
+void complete(written_part& part, const std::vector<place>& starts, bool cells_keep_their_place);
+
+/// "1 entry", "3 entries".
+std::string entries_in_words(std::size_t count);
+
+}  // namespace program

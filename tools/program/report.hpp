@@ -1,0 +1,86 @@
+// What the program has found out about a method, as plain text and numbers for the writers.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace program {
+
+/// Where symplecticity or symmetry fails. Stages count from 1.
+struct violation {
+  std::size_t i = 0;
+  std::size_t j = 0;
+  std::string formula;
+  std::string residual;
+};
+
+/// The largest n with B(n), C(n) and D(n); nothing where every n will do.
+struct assumptions {
+  std::optional<int> b, c, d;
+};
+
+struct properties {
+  std::size_t stages = 0;
+  std::vector<assumptions> parts;
+  std::optional<violation> not_symplectic;
+  bool symplectic_if_separable = false;
+  std::optional<violation> not_symmetric;
+  bool symmetry_is_decided = true;
+  int order = 0;
+  bool order_is_settled = true;  // if not, it is a lower bound
+  std::string tree;              // one that fails, with order + 1 vertices
+  std::string tree_residual;
+  std::optional<int> digits;  // to which the conditions hold; nothing if they are proved
+
+  bool is_pair() const { return parts.size() == 2; }
+};
+
+/// The result of `check`.
+struct judgement : properties {
+  std::optional<int> embedded_order;
+  std::optional<int> autonomous_order;  // only if higher than `order`
+  std::vector<std::string> notes;
+};
+
+using line = std::vector<std::string>;
+
+/// The entries of a tableau in one notation. The parts of a pair share b and c.
+struct table {
+  std::vector<std::vector<line>> a;
+  line b, c;
+};
+
+/// Exact coefficients in ascending powers of z.
+struct stability_function {
+  line numerator, denominator;
+};
+
+/// The entries rounded to a binary format, each as a sum of hexadecimal doubles.
+struct binary_table {
+  int bits = 0;
+  table entries;
+};
+
+/// The result of `show`.
+struct description : properties {
+  std::string name;  // as the library spells the type
+  std::string title;
+  std::string source;
+  int order_bound = 0;
+  std::string theorem;  // that gives the bound
+  std::vector<stability_function> stability;
+  table entries;
+  int entry_digits = 0;  // 0 for the closed form
+  std::vector<binary_table> binary;
+};
+
+/// A row of `list`.
+struct family {
+  std::string name, parameters, title, order, source;
+  bool is_pair = false, symplectic = false, symmetric = false;
+  std::size_t min_stages = 1;
+};
+
+}  // namespace program

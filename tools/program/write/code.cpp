@@ -1,0 +1,214 @@
+// Python, Julia, Fortran and C++.
+#include <algorithm>
+#include <functional>
+
+#include "failure.hpp"
+#include "read/text.hpp"
+#include "write/write.hpp"
+
+namespace program {
+namespace {
+
+using std::to_string;
+
+/// One of a, a_hat, b and c. A vector has one row.
+struct member {
+  std::string name;
+  std::vector<line> rows;
+
+  bool is_matrix() const { return name[0] == 'a'; }
+};
+
+std::vector<member> members_of(const table& entries,
+                               const std::function<std::string(const std::string&)>& spell) {
+  std::vector<member> all{{"a", entries.a[0]}, {"b", {entries.b}}, {"c", {entries.c}}};
+  if (entries.a.size() == 2) all.insert(all.begin() + 1, {"a_hat", entries.a[1]});
+  for (member& one : all) {
+    for (line& row : one.rows) std::transform(row.begin(), row.end(), row.begin(), spell);
+  }
+  return all;
+}
+
+std::string in_quotes(const std::string& entry) { return '"' + entry + '"'; }
+
+std::string rows_of(const member& array, const std::string& before, const std::string& between,
+                    const std::string& after) {
+  std::string out;
+  for (const line& row : array.rows) out.append(before).append(joined(row, between)).append(after);
+  return out;
+}
+
+std::string names_of(const std::vector<member>& members) {
+  line names;
+  for (const member& one : members) names.push_back(one.name);
+  return joined(names, ", ");
+}
+
+/// The keywords of C++ and Julia, and the names that the generated code uses itself.
+constexpr std::string_view reserved =
+    " a a_hat b c stages order wp vector matrix bits t std real64 real128 reshape iso_fortran_env"
+    " alignas alignof and and_eq asm auto bitand bitor bool break case catch char char8_t char16_t"
+    " char32_t class compl concept const consteval constexpr constinit const_cast continue co_await"
+    " co_return co_yield decltype default delete do double dynamic_cast else enum explicit export"
+    " extern false float for friend goto if inline int long mutable namespace new noexcept not"
+    " not_eq nullptr operator or or_eq private protected public register reinterpret_cast requires"
+    " return short signed sizeof static static_assert static_cast struct switch template this"
+    " thread_local throw true try typedef typeid typename union unsigned using virtual void"
+    " volatile wchar_t while xor xor_eq baremodule begin elseif end finally function global import"
+    " let local macro module quote parse make_a make_a_hat make_b make_c ";
+
+}  // namespace
+
+std::string identifier_for(const description& method, const std::string& wanted) {
+  const auto is_alphanumeric = [](char c) { return !keyword(text(1, char32_t(c & 0xFF))).empty(); };
+  std::string name;
+  for (const char c : wanted.empty() ? method.name : wanted) {
+    if (is_alphanumeric(c)) {
+      name.push_back(c);
+    } else if (!name.empty() && name.back() != '_') {
+      name.push_back('_');
+    }
+  }
+  if (wanted.empty()) return method.title.empty() ? "method" : name.substr(0, name.size() - 1);
+  if (name != wanted || name.size() > 63 || !is_letter(char32_t(name[0]))) {
+    reject_usage("--name must be a letter and up to 62 letters, digits and single underscores");
+  }
+  for (char& c : name) c = c == '_' ? c : static_cast<char>(c | 0x20);
+  if (reserved.find(' ' + name + ' ') != std::string_view::npos || name.starts_with("a_row_") ||
+      name.starts_with("a_hat_row_")) {
+    reject_usage("--name " + wanted + " is a keyword, or is used in the generated code");
+  }
+  return wanted;
+}
+
+std::string as_python(const description& method) {
+  const std::vector<member> members = members_of(method.entries, in_quotes);
+  std::string out = heading(method, "# ") + "\nstages = " + to_string(method.stages) +
+                    "\norder = " + to_string(method.order) +
+                    "\n\n\ndef tableau(number=float):\n    \"\"\"Returns " + names_of(members) +
+                    ". To keep every digit, pass decimal.Decimal or mpmath.mpf.\"\"\"\n";
+  for (const member& one : members) {
+    out += "    " + one.name + " = ";
+    out += one.is_matrix() ? "[[number(x) for x in row] for row in [\n" +
+                                 rows_of(one, "        [", ", ", "],\n") + "    ]]\n"
+                           : rows_of(one, "[number(x) for x in [", ", ", "]]\n");
+  }
+  return out + "    return " + names_of(members) + "\n\n\n" + names_of(members) + " = tableau()\n";
+}
+
+std::string as_julia(const description& method, const std::string& name) {
+  const std::vector<member> members = members_of(method.entries, in_quotes);
+  const std::string stages = to_string(method.stages);
+  std::string out = heading(method, "# ") +
+                    "\n\"The tableau in the type `T`, such as `BigFloat`.\"" + "\nfunction " +
+                    name + "(::Type{T}=Float64) where {T<:AbstractFloat}\n";
+  for (const member& one : members) {
+    out += "    " + one.name + " = ";
+    out += one.is_matrix()
+               ? "permutedims(reshape(parse.(T, [\n" + rows_of(one, "        ", ", ", ",\n") +
+                     "    ]), " + joined({stages, stages}, ", ") + "))\n"
+               : rows_of(one, "parse.(T, [", ", ", "])\n");
+  }
+  return out + "    return (; " + names_of(members) + ", stages=" + stages +
+         ", order=" + to_string(method.order) + ")\nend\n";
+}
+
+/// A line may have 132 characters and a statement 255 lines, so each row is a statement.
+std::string as_fortran(const description& method, const std::string& name, bool quadruple) {
+  const auto spell = [](const std::string& entry) {
+    return entry + (entry == "0" ? ".0_wp" : "_wp");
+  };
+  const auto array = [](const std::string& attributes, const std::string& label, const line& row) {
+    return "  real(wp), parameter" + attributes + " :: " + label + "(stages) = [ &\n    " +
+           joined(row, ", &\n    ") + "]\n";
+  };
+  std::string out;
+  std::size_t column = 0;
+  for (const char c : heading(method, "! ")) {
+    column = c == '\n' ? 0 : column + 1;
+    if (column > 130 || (column > 100 && c == ' ')) out += "\n!   ", column = 5;
+    out += c;
+  }
+  out += "module " + name + "\n  use, intrinsic :: iso_fortran_env, only: wp => " +
+         (quadruple ? "real128" : "real64") + "\n  implicit none\n" +
+         "  integer, parameter :: stages = " + to_string(method.stages) +
+         "\n  integer, parameter :: order = " + to_string(method.order) + '\n';
+  for (const member& one : members_of(method.entries, spell)) {
+    if (!one.is_matrix()) {
+      out += array("", one.name, one.rows[0]);
+      continue;
+    }
+    line labels;
+    for (const line& row : one.rows) {
+      labels.push_back(one.name + "_row_" + to_string(labels.size() + 1));
+      out += array(", private", labels.back(), row);
+    }
+    out += "  real(wp), parameter :: " + one.name + "(stages, stages) = reshape([ &\n    " +
+           joined(labels, ", &\n    ") + "], [stages, stages], order=[2, 1])\n";
+  }
+  return out + "end module " + name + '\n';
+}
+
+std::string as_cpp(const description& method, const std::string& name) {
+  const auto spell = [](std::string sum) {
+    return "T(" + sum.insert(std::min(sum.find(' '), sum.size()), ")");
+  };
+  std::vector<std::vector<member>> formats;
+  formats.reserve(method.binary.size());
+  for (const binary_table& format : method.binary)
+    formats.push_back(members_of(format.entries, spell));
+
+  std::string makers, members;
+  for (std::size_t m = 0; m < formats[0].size(); ++m) {
+    const member& one = formats[0][m];
+    const std::string start = std::string("  template <class T>\n  static constexpr ") +
+                              (one.is_matrix() ? "matrix<T> " : "vector<T> ");
+    makers += start + "make_" + one.name + "() {\n    ";
+    for (std::size_t f = 0; f < formats.size(); ++f) {
+      makers += (f == 0 ? "" : " else ") +
+                ("if constexpr (bits<T>() == " + to_string(method.binary[f].bits));
+      makers += ") {\n      return {";
+      makers += one.is_matrix()
+                    ? "{\n" + rows_of(formats[f][m], "          {", ", ", "},\n") + "      }"
+                    : rows_of(formats[f][m], "", ", ", "");
+      makers += "};\n    }";
+    }
+    makers += " else {\n      return {};\n    }\n  }\n";
+    members += start + one.name + " = make_" + one.name + "<T>();\n";
+  }
+  return heading(method, "// ") + R"(//
+// A frozen method for <canonica/stepping.hpp>. Each entry is rounded correctly to each built-in
+// type; the wider ones are exact sums of doubles.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <limits>
+#include <type_traits>
+
+namespace frozen {
+
+struct )" +
+         name + " {\n  static constexpr std::size_t stages = " + to_string(method.stages) +
+         ";\n  static constexpr int order = " + to_string(method.order) + R"(;
+
+ private:
+  template <class T>
+  using vector = std::array<T, stages>;
+  template <class T>
+  using matrix = std::array<vector<T>, stages>;
+
+  // Without GNU extensions std::numeric_limits does not know __float128.
+  template <class T>
+  static constexpr int bits() {
+    constexpr int n = std::numeric_limits<T>::is_specialized ? std::numeric_limits<T>::digits : 113;
+    static_assert(!std::is_class_v<T> && (n == 24 || n == 53 || n == 64 || n == 113),
+                  "canonica: a frozen method has entries for built-in floating-point types only");
+    return n;
+  }
+
+)" + makers +
+         "\n public:\n" + members + "};\n\n}  // namespace frozen\n";
+}
+
+}  // namespace program
