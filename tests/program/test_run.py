@@ -1,0 +1,116 @@
+"""`canonica run`: orbits with known ends, tables of bodies, pictures and failures."""
+
+import csv
+import math
+import os
+import pty
+import subprocess
+import unittest
+from xml.etree import ElementTree
+
+from support import (BAD_INPUT, INTEGRATION, OUTPUT, PAST_LIMIT, PROGRAM, USAGE, Case, canonica,
+                     sample, saved_as_table, saved_as_text)
+
+SHORT = ("run", "-", "--time", "0.02", "--step", "0.01")
+PLANETS = sample("bodies/planets.csv")
+
+
+def parsed(text):
+    return [{key: float(x) for key, x in row.items()} for row in csv.DictReader(text.splitlines())]
+
+
+class Orbits(Case):
+    def rows(self, *arguments, given=b""):
+        return parsed(self.output("run", *arguments, given=given))
+
+    def test_kepler_is_at_its_apocentre_after_half_a_period(self):
+        for time in (math.pi, -math.pi):
+            end = self.rows("kepler", f"--time={time}")[-1]
+            self.assertEqual(end["t"], time)
+            self.assertLess(math.dist([end[k] for k in ("x", "y", "vx", "vy")], [-1.6, 0, 0, -0.5]), 1e-13)
+
+    def test_energies(self):
+        for problem, time, energy in [("henon-heiles", 2, 1 / 12), ("solar_system", 1000, -3.2177e-8),
+                                      ("double_pendulum", 1, -2 * math.cos(0.8) - math.cos(0.3))]:
+            rows = self.rows(problem, "--time", time)
+            self.assertAlmostEqual(rows[-1]["energy"] / energy, 1, delta=1e-3)
+            self.assertLess(max(abs(row["energy_error"]) for row in rows), 1e-14)
+            self.assertNotEqual(list(rows[0].values())[1], list(rows[-1].values())[1])
+
+    def test_the_figure_eight_closes(self):
+        # Chenciner and Montgomery (2000), with Simo's start and period.
+        start, end = self.rows("-", "-t", 6.32591398, "-s", 0.1, "-n", 1, given=sample("bodies/figure_eight.csv"))
+        for key in ("x1", "y2", "vx3"):
+            self.assertAlmostEqual(start[key], end[key], delta=1e-6)
+
+    def test_gravity_and_a_massless_body(self):
+        end = self.rows("-", "-G", 4, "-t", math.pi / 2, given="1 0 0 0 0\n0 1 0 0 2\n")[-1]
+        self.assertAlmostEqual(end["x2"], -1, delta=1e-13)
+
+    def test_output_does_not_change_the_orbit(self):
+        few, many = (self.rows("kepler", "-m", "lobatto_iiia_iiib 2", "-t", 1, "-s", "1/100", "-n", n) for n in (7, 1000))
+        self.assertEqual((len(few), len(many), few[-1]), (8, 101, many[-1]))
+
+    def test_a_collision_keeps_what_came_before(self):
+        done = canonica("run", "-", "-t", 5, "-s", 0.01, "-n", 2, given="1 0 0 0 0\n1 1 0 0 0\n")
+        self.assertEqual(done.returncode, INTEGRATION)
+        self.assertIn("shorter --step", done.stderr)
+        self.assertAlmostEqual(parsed(done.stdout)[-1]["t"], math.pi / 4, delta=0.03)
+
+    def test_picture(self):
+        path = self.folder() / "orbit.svg"
+        self.output(*SHORT, "--svg", path, given=PLANETS.replace("Star", "<b>&\x1b'"))
+        tree = ElementTree.parse(path)
+        self.assertIn("<b>& '", [text.text for text in tree.iterfind(".//{*}text")])
+        self.assertEqual(len(tree.findall(".//{*}path[@fill='none']")), 4)
+
+    def test_progress_shows_on_a_terminal_only(self):
+        screen, terminal = pty.openpty()
+        subprocess.run([PROGRAM, "run", "kepler", "-t", "1"], stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+        self.assertIn(b"%", os.read(screen, 4096))
+        self.assertNotIn("%", canonica("run", "kepler", "-t", 1).stderr)
+
+
+class Tables(Case):
+    def test_ways_of_saving(self):
+        expected = self.output(*SHORT, given=PLANETS)
+        self.assertEqual([parsed(expected)[0][k] for k in ("x3", "z2", "vy1")], [-1250.5, 0.125, -0.0144])
+        header, body = PLANETS.split("\n", 1)
+        reverse = "\n".join(",".join(line.split(",")[::-1]) for line in PLANETS.splitlines())
+        for way, saved in [
+                *saved_as_text(PLANETS.replace("Star", "Étoile")), *saved_as_table(PLANETS),
+                ("no header", body), ("reversed", reverse), ("header as a comment", "# " + reverse),
+                ("units", "Body,Mass (kg),X [m],y_m,pos z,V_x,vy (m/s),z velocity\n" + body),
+                ("row of units", header + "\n,kg,m,m,m,m/s,m/s,m/s\n" + body),
+                ("totals", PLANETS + "Total,1048.65,1,2,3,4,5,6\n"),
+                ("thousands", PLANETS.replace("1047.35", '"1,047.35"').replace("1250.5", "1\u00a0250.5")),
+                ("Fortran", PLANETS.replace("5.2", "0.52D+01")),
+                ("name on two lines", PLANETS.replace("Star", '"The\n""big"" one, 1"'))]:
+            with self.subTest(way):
+                self.assertEqual(self.output(*SHORT, given=saved), expected)
+
+    def test_broken_tables(self):
+        for old, new, cause in [
+                ("5.2", "", "line 3, column 16: this row has no value for x"), ("5.2", "NaN", "line 3"),
+                ("5.2", "5,2", "9 cells"), ("5.2", "1e400", "finite"), ("5.2", "5.2-", "sign"),
+                ("1047.35", '"1,047"', "thousands"), ("0.3", "-0.3", "negative"),
+                ("5.2,0,0.125", "0,0,0", "same place"), (",vz", ",w", "no column vz"),
+                ("name", "x", "second column"), ("mass,x,y,z,vx,vy,vz", "a,b,c,d,e,f,g", "no column mass")]:
+            self.refused(BAD_INPUT, cause, *SHORT, given=PLANETS.replace(old, new))
+        self.refused(BAD_INPUT, "two bodies", *SHORT, given="1 0 0 0 0")
+        self.refused(BAD_INPUT, "built-in problems", "run", "keplr")
+        self.refused(PAST_LIMIT, "1000 bodies", *SHORT, given="".join(f"1,{k},0,0,0\n" for k in range(1001)))
+
+    def test_wrong_options_lose_nothing(self):
+        table = self.folder() / "bodies.csv"
+        table.write_text(PLANETS)
+        self.refused(USAGE, "overwrite", "run", table, "-o", table)
+        self.refused(USAGE, "not compiled", "run", "kepler", "-m", "gauss 50", "-o", table)
+        self.refused(USAGE, "step is zero", "run", "kepler", "-s", 0, "-o", table)
+        self.refused(OUTPUT, "cannot write", "run", "kepler", "-o", table, "--svg", table / "x.svg")
+        self.assertEqual(table.read_text(), PLANETS)
+        self.refused(OUTPUT, "cannot write", "run", "kepler", "-t", 1, "-o", "/dev/full")
+
+
+if __name__ == "__main__":
+    unittest.main()
