@@ -73,7 +73,7 @@ void check_turn(const Real& q, const Real& p) {
 TEST_CASE("every form steps with 50 digits") {
   using method = cn::gauss<2>;
   using row = std::array<digits_50, 1>;
-  const auto check = [](auto system, auto q, auto p) {
+  const auto check = [](auto system, const auto& q, const auto& p) {
     auto run = cn::make_integrator<method>(system, 0, q, p);
     REQUIRE(run.step(1));
     check_turn(run.q()[0], run.p()[0]);
@@ -136,7 +136,7 @@ TEST_CASE("Eigen vectors are states, and their expressions mix SIMD values with 
   // y' = w x y turns y about w, here by a quarter turn.
   const Eigen::Vector3d w(0, 0, 1);
   const double quarter = std::acos(0.0);
-  const auto check = [&](auto f, auto y) {
+  const auto check = [&](auto f, const auto& y) {
     auto run = cn::make_integrator<cn::gauss<6>>(cn::first_order(f), 0, y);
     REQUIRE(run.advance(quarter, 0.2));
     CHECK((Eigen::Vector3d(run.y().data()) - Eigen::Vector3d(0, 1, 2)).norm() < 1e-14);
@@ -163,7 +163,7 @@ TEST_CASE("H can be an Eigen expression") {
   const auto system = cn::hamiltonian(cn::vectorized([&](auto, const auto& q, const auto& p) {
     return 0.5 * p.dot(inverse_mass * p) + (q - centre).squaredNorm() / 2;
   }));
-  const auto check = [&](auto zero) {
+  const auto check = [&](const auto& zero) {
     auto run = cn::make_integrator<cn::gauss<6>>(system, 0, zero, zero);
     REQUIRE(run.advance(1, 0.125));
     CHECK(run.q()[0] == about(1 - std::cos(1.0)));

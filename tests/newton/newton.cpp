@@ -260,7 +260,6 @@ TEST_CASE("a long chain at rest but for one mass, with no allocation in a step")
 TEST_CASE("past the size limit comes a refusal, and no matrix") {
   const auto check = [](auto make, std::size_t unknowns) {
     const std::size_t before = heap::bytes;
-    Eigen::internal::set_is_malloc_allowed(true);
     auto run = make(minus, vec(unknowns, 1));
     const cn::outcome outcome = run.step(1);
     CHECK(heap::bytes - before < 400 * unknowns);
@@ -370,7 +369,7 @@ template <bool Given, class T>
 T pade_step(const T& rate, const T& y0) {
   const auto system = cn::first_order(
       cn::vectorized([rate](const auto&, const auto& y, auto& dy) { dy[0] = rate * y[0]; }));
-  const auto step = [&](auto problem) {
+  const auto step = [&](const auto& problem) {
     auto run = cn::make_integrator<cn::gauss<2>, cn::newton>(problem, 0, std::array{y0});
     REQUIRE(run.step(12));
     CHECK(run.counters().factorisations == 2);

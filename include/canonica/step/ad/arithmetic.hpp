@@ -28,7 +28,7 @@ CANONICA_INLINE constexpr T times(const S& factor, const T& derivative) {
 }
 
 template <class D>
-struct differentiable {
+struct differentiable {  // NOLINT(bugprone-crtp-constructor-accessibility): it has no state
   // These two are no templates, so that they are preferred to std::min and std::max.
   CANONICA_INLINE friend constexpr D min(const D& a, const D& b) { return D::blend(b < a, b, a); }
   CANONICA_INLINE friend constexpr D max(const D& a, const D& b) { return D::blend(a < b, b, a); }
@@ -138,7 +138,7 @@ template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D operator/(const A& a, const B& b) {
   using T = value_of<D>;
   const auto& y = primal<D>(b);
-  const std::remove_cvref_t<decltype(y)> inverse = ground<T>(1) / y;
+  std::remove_cvref_t<decltype(y)> inverse = ground<T>(1) / y;
   const T f = primal<D>(a) / y;
   return combine(
       f, a, [&]() CANONICA_INLINE { return inverse; }, b,

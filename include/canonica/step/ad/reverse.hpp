@@ -78,8 +78,9 @@ class tape {
     joints_.resize(2 * used_ + 64);
   }
 
-  CANONICA_INLINE void pass(std::uint32_t node, lane_set open, const T& adjoint, T slope) {
+  CANONICA_INLINE void pass(std::uint32_t node, lane_set open, const T& adjoint, const T& rate) {
     if (open == 0) return;
+    T slope = rate;  // NOLINT(performance-unnecessary-copy-initialization): packs change it
     using V = lanes_in<T>;
     if constexpr (packed<V>) {
       if (open != all_lanes) {

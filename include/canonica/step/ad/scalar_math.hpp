@@ -107,7 +107,8 @@ CANONICA_INLINE inline T choose(mask<R, N> condition, T a, const T& b) {
   using V = pack<R, N>;
   using bits = typename mask<R, N>::vector;
   condition = untraceable(condition);
-  repeat<sizeof(T) / sizeof(V)>([&](std::size_t i) CANONICA_INLINE {
+  constexpr std::size_t bytes = sizeof(T);
+  repeat<bytes / sizeof(V)>([&](std::size_t i) CANONICA_INLINE {
     V& part = reinterpret_cast<V*>(&a)[i];
     const auto other = (bits) reinterpret_cast<const V*>(&b)[i].v;
     part.v = (typename V::vector)(((bits)part.v & condition.v) | (other & ~condition.v));
