@@ -158,6 +158,17 @@ class variable {
     };
     if constexpr (Layout.lanes == 1) {
       return over_blocks(k, chunk_of<C>{});
+    } else if constexpr (!Layout.simd_calls && Layout.stages < Layout.lanes && Layout.stages <= 4) {
+      // These increments were just stored one by one, and a vector load would have to wait for
+      // them.
+      C sums;
+      repeat<lane_count<C>>([&](std::size_t i) CANONICA_INLINE {
+        R sum = -R(0);
+        repeat<Layout.stages>([&](std::size_t j)
+                                  CANONICA_INLINE { sum += share.at[j] * increment(j, k + i); });
+        lane(sums, i) = sum;
+      });
+      return sums;
     } else {
       return lane_sums<C>([&](std::size_t i)
                               CANONICA_INLINE { return over_blocks(k + i, chunk_of<V>{}); });
