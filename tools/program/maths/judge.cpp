@@ -51,7 +51,7 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
   const maths::vec<F> sums = maths::row_sums<F>(first.a);
   const maths::vec<F>& c = !first.c.empty() ? first.c : !last.c.empty() ? last.c : sums;
   const auto scheme_with = [&](const maths::vec<F>& b, const maths::vec<F>& nodes) {
-    const maths::scheme<F> single = maths::tableau_scheme<F>(first.a, b, nodes);
+    maths::scheme<F> single = maths::tableau_scheme<F>(first.a, b, nodes);
     if (parts.size() == 1) return single;
     return maths::paired(single, maths::tableau_scheme<F>(last.a, last.b, nodes));
   };
