@@ -27,7 +27,6 @@ void compare(benchmark::State& state, auto force, double h) {
         static_cast<double>(iterations) / static_cast<double>(steps);
     return q;
   };
-  benchmark::DoNotOptimize(h);
   bench::side_by_side(
       state,
       [&] {

@@ -24,7 +24,7 @@ enum class progress : std::uint8_t { converged, in_doubt, lost };
 template <real R>
 CANONICA_INLINE inline R squared_rounding_level(std::size_t entries) {
   constexpr std::size_t most = std::size_t{widest_band} * widest_band;
-  const std::size_t units = 256 + (entries < most ? entries : most) / 16;
+  const std::size_t units = 256 + (entries / 16 < most ? entries / 16 : most);
   return R(units) * epsilon<R>() * epsilon<R>();
 }
 
