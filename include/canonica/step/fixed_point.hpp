@@ -64,10 +64,12 @@ struct fixed_point_iteration {
   explicit fixed_point_iteration(const E& /*equations*/) {}
 
   CANONICA_INLINE verdict solve(E& equations, history start) {
+    // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
+    constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
     progress reached = progress::lost;
-    if (start != history::none) {
-      // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
-      constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
+    // After a very long step the extrapolation can be far worse than no guess at all.
+    for (int attempt = 0; start != history::none && attempt < 2; ++attempt) {
+      if (attempt > 0) start = drop_guess(equations);
       reached = iterate_quickly<typename E::R>(
           patience,
           [&](bool first) CANONICA_INLINE {
@@ -76,8 +78,14 @@ struct fixed_point_iteration {
           E::s * equations.q.size());
       if (reached == progress::converged) [[likely]]
         return nullptr;
+      if (reached == progress::in_doubt) break;
     }
     return solve_carefully(equations, reached == progress::lost);
+  }
+
+  CANONICA_RARE static history drop_guess(E& equations) {
+    clear_increments(equations);
+    return history::guess;
   }
 
   CANONICA_RARE static verdict solve_carefully(E& equations, bool afresh) {
