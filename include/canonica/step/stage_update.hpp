@@ -74,10 +74,15 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
       });
     });
   } else {
-    repeat<columns, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
-      if (!used.has[j]) return;
+    // Going stage by stage, the increment that is still being computed is added last.
+    bool rotated = Layout.group_lanes() == 1 && simd_real<R>;
+    repeat<columns>([&](std::size_t j) CANONICA_INLINE { rotated = rotated && used.has[j]; });
+    repeat<columns, simd_real<R>>([&](std::size_t turn) CANONICA_INLINE {
+      if (!rotated && !used.has[turn]) return;
+      const std::size_t ahead = rotated ? first + turn : turn;
+      const std::size_t j = ahead < columns ? ahead : ahead - columns;
       each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
-        sum[n][b][(j + columns % 2) % chains] +=
+        sum[n][b][(turn + columns % 2) % chains] +=
             S(m.column[j].block(first + b)) * S(load<C>(&source.increment(j, at(n))));
       });
     });
