@@ -5,6 +5,7 @@
 #include <limits>
 #include <random>
 
+#include "problems/henon_heiles.hpp"
 #include "support/numbers.hpp"
 #include "support/plain_systems.hpp"
 
@@ -177,4 +178,14 @@ TEST_CASE("a starting guess outside the force's domain is not a failure") {
   auto run = first_order_run<gauss2>(slope, 0, {1});
   REQUIRE(run.advance(3, 1));
   CHECK(std::abs(run.y()[0] - 0.05) <= 1e-15);
+}
+
+TEST_CASE("steps so long that their extrapolation diverges are still solved") {
+  // The orbit of Henon and Heiles at energy 1/12, in steps of more than half a period.
+  using problems::henon_heiles;
+  auto run =
+      cn::make_integrator<cn::gauss<16>>(cn::second_order(cn::vectorized(henon_heiles{})), 0.0,
+                                         henon_heiles::position(), henon_heiles::velocity());
+  REQUIRE(run.advance(340, 3.4));
+  CHECK(std::abs(12 * henon_heiles::energy(run.q(), run.p()) - 1) < 1e-13);
 }
