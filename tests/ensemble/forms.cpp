@@ -88,7 +88,7 @@ TEST_CASE("a Hamiltonian with a parameter for each member") {
 
 /// y' = -k y, which a midpoint step multiplies by (1 - k h/2) / (1 + k h/2).
 constexpr auto decay = [](const auto& k) {
-  return cn::first_order(cn::vectorized([k](auto, const auto& y, auto& dy) {
+  return cn::first_order(cn::vectorized([k](const auto&, const auto& y, auto& dy) {
     for (std::size_t n = 0; n < y.size(); ++n) dy[n] = -k * y[n];
     if (y.size() == 5) dy.resize(1);
   }));

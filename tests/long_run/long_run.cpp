@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <algorithm>
+#include <boost/multiprecision/cpp_bin_float.hpp>
 #include <functional>
 #include <sstream>
 #include <vector>
@@ -120,6 +121,15 @@ TEST_CASE("variable steps are reversible, however coarse") {
   }
   CHECK(times.empty());
   CHECK(std::abs(run.q()[0] - 1) + std::abs(run.p()[0] - 1) < 1e-12);
+}
+
+TEST_CASE("variable steps in multiprecision, optimised") {
+  using wide = boost::multiprecision::cpp_bin_float_50;
+  const auto clock = [](const wide& t, const auto& /*y*/, auto& dy) { dy[0] = 3 * t * t; };
+  auto run = cn::make_integrator<cn::gauss<2>>(cn::first_order(clock), 0, std::array<wide, 1>{});
+  const auto density = [](const wide& t, const auto& /*y*/) { return wide(1 + t); };
+  REQUIRE(cn::advance(run, 2, cn::variable_step(wide(1) / 4, density)));
+  CHECK(abs(run.y()[0] - 8) < 1e-47);
 }
 
 TEST_CASE("a controller that cannot go on says why, and keeps the last good state") {

@@ -67,6 +67,7 @@ class ensemble {
   /// the calling thread calls progress(fraction done), which may return action::stop to cancel.
   template <class Progress = detail::absent>
     requires detail::ensembles::progress_callback<std::remove_reference_t<Progress>>
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): a time may be part of a member's state
   ensemble_outcome advance(time_type t_end, time_type h, Progress&& progress = {}) {
     return own_.advance(t_end, h, progress, team_);
   }

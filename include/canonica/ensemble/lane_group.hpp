@@ -111,7 +111,7 @@ class lane_group : public lane_equations<Model> {
       each_number(one, index, [](const R& kept, R& working) { working = kept; });
       lane(last_step, index) = one.h;
       if constexpr (Model::has_parameter) {
-        for (std::size_t k = 0; k < sizeof(one.parameter) / sizeof(R); ++k) {
+        for (std::size_t k = 0; k * sizeof(R) < sizeof(one.parameter); ++k) {
           lane(reinterpret_cast<V*>(&parameter)[k], index) =
               reinterpret_cast<const R*>(&one.parameter)[k];
         }

@@ -62,12 +62,13 @@ class solo_worker {
     if (result != nullptr) one.retire(result, now);
   }
 
-  CANONICA_ONE_COPY bool stops([[maybe_unused]] const member<Model>& one,
-                               [[maybe_unused]] const R& t) {
+  bool stops([[maybe_unused]] const member<Model>& one, [[maybe_unused]] const R& t) {
     if constexpr (Model::has_stop) {
-      const auto& equations = stepper_->equations;
-      return static_cast<bool>(
-          model.stops(t, equations.q.value, value_of(equations.p), one.parameter));
+      return in_one_copy<R>([&]() CANONICA_INLINE {
+        const auto& equations = stepper_->equations;
+        return static_cast<bool>(
+            model.stops(t, equations.q.value, value_of(equations.p), one.parameter));
+      });
     } else {
       return false;
     }

@@ -52,7 +52,17 @@ class density_pace {
   static bool arrived(const Run& run) { return run.t() == access::bookmark_of(run).t_end; }
 
   /// In one copy, so that the steps are the same to the last bit whoever observes them.
-  CANONICA_ONE_COPY outcome step(Run& run) {
+  outcome step(Run& run) {
+    return in_one_copy<R>([this, &run]() CANONICA_INLINE { return take_step(run); });
+  }
+
+ private:
+  struct scratch {
+    snapshot_of<Run> slope;
+    snapshot_of<Run> probe;
+  };
+
+  CANONICA_INLINE outcome take_step(Run& run) {
     auto& mark = access::bookmark_of(run);
     E& equations = access::stepper_of(run).equations;
     R density = mark.density;
@@ -72,12 +82,6 @@ class density_pace {
     mark.density = result && !last ? density : R(0);
     return result;
   }
-
- private:
-  struct scratch {
-    snapshot_of<Run> slope;
-    snapshot_of<Run> probe;
-  };
 
   /// From the density of the last step, or zero if there was none, to that of the next.
   verdict update(E& equations, const R& signed_epsilon, R& density) {

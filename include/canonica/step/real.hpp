@@ -31,6 +31,17 @@ concept real = builtin_real<R> || class_real<R>;
 template <class R>
 concept simd_real = std::same_as<R, float> || std::same_as<R, double>;
 
+/// job(), which computes in R, from code that exists once.
+template <builtin_real R, std::invocable Job>
+CANONICA_ONE_COPY auto in_one_copy(Job job) {
+  return job();
+}
+/// Flattening the arithmetic of a class would take GCC minutes, and there is nothing to fuse.
+template <class_real R, std::invocable Job>
+CANONICA_RARE auto in_one_copy(Job job) {
+  return job();
+}
+
 /// The type in which coefficients for R are derived before they are rounded to R.
 template <real R>
 using wide_real = std::conditional_t<simd_real<R>, long double,

@@ -42,11 +42,7 @@ class stepper {
   }
 
   CANONICA_INLINE verdict step(const R& h) {
-    if constexpr (builtin_real<R>) {
-      return flat_step(h);
-    } else {
-      return plain_step(h);
-    }
+    return in_one_copy<R>([this, &h]() CANONICA_INLINE { return take_step(h); });
   }
 
   /// Why no step can start from this state, if none can.
@@ -70,10 +66,6 @@ class stepper {
   }
 
  private:
-  CANONICA_ONE_COPY verdict flat_step(const R& h) { return take_step(h); }
-  /// Flattening the arithmetic of a class would take GCC minutes, and there is nothing to fuse.
-  CANONICA_RARE verdict plain_step(const R& h) { return take_step(h); }
-
   CANONICA_INLINE verdict take_step(const R& h) {
     history start = history::last_step;
     if (!has_history || !(h == equations.h)) [[unlikely]] {
