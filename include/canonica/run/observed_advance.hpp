@@ -181,6 +181,7 @@ outcome watch_advance(Run& run, const time_of<Run>& t_end, auto pace, Watchers..
 /// `steps` is h, or a controller from variable_step(). After a stop, the same call goes on.
 template <detail::any_integrator Run, detail::step_rule<Run> Steps,
           detail::observer_of<Run>... Observers>
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the time may be part of the state
 outcome advance(Run& run, detail::time_of<Run> t_end, const Steps& steps,
                 Observers&&... observers) {
   return detail::watch_advance(run, t_end, detail::make_pace(run, steps), observers.watch(run)...);
