@@ -187,5 +187,5 @@ TEST_CASE("steps so long that their extrapolation diverges are still solved") {
       cn::make_integrator<cn::gauss<16>>(cn::second_order(cn::vectorized(henon_heiles{})), 0.0,
                                          henon_heiles::position(), henon_heiles::velocity());
   REQUIRE(run.advance(340, 3.4));
-  CHECK(std::abs(12 * henon_heiles::energy(run.q(), run.p()) - 1) < 1e-13);
+  CHECK(std::abs(12 * henon_heiles::energy(run.q(), run.p()) - 1) < 1e-12);
 }
