@@ -19,6 +19,25 @@ endfunction()
 function(canonica_add_rejections source)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
   file(STRINGS ${source} cases REGEX "^#ifdef REJECT_")
+  set(compile ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include
+              -idirafter ${Boost_INCLUDE_DIRS} ${ARGN})
+
+  # Many cases share their includes, precompiled.
+  list(LENGTH cases count)
+  if(count GREATER 3)
+    get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+    get_filename_component(stem ${source} NAME_WE)
+    set(fixture precompile_${folder}_${stem})
+    set(header ${CMAKE_CURRENT_BINARY_DIR}/${fixture}.hpp)
+    file(STRINGS ${source} includes REGEX "^#include")
+    list(JOIN includes "\n" includes)
+    file(CONFIGURE OUTPUT ${header} CONTENT "${includes}\n")
+    add_test(NAME ${fixture}
+             COMMAND ${compile} -I${CMAKE_CURRENT_SOURCE_DIR} -xc++-header ${header} -o ${header}.gch)
+    set_tests_properties(${fixture} PROPERTIES FIXTURES_SETUP ${fixture} LABELS rejection)
+    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR} -include ${header})
+  endif()
+
   foreach(case IN LISTS cases)
     string(REGEX MATCH "^#ifdef (REJECT_[A-Z0-9_]+) +// (.+)$" matched "${case}")
     if(NOT matched)
@@ -28,10 +47,8 @@ function(canonica_add_rejections source)
     add_test(NAME ${name}
              COMMAND ${CMAKE_COMMAND} "-DEXPECTED=${CMAKE_MATCH_2}"
                      -P ${PROJECT_SOURCE_DIR}/tests/support/expect_rejection.cmake --
-                     ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -D${CMAKE_MATCH_1}
-                     -I${PROJECT_SOURCE_DIR}/include -idirafter ${Boost_INCLUDE_DIRS} ${ARGN}
-                     ${CMAKE_CURRENT_SOURCE_DIR}/${source})
-    set_tests_properties(${name} PROPERTIES LABELS rejection)
+                     ${compile} -fsyntax-only -D${CMAKE_MATCH_1} ${CMAKE_CURRENT_SOURCE_DIR}/${source})
+    set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED "${fixture}" LABELS rejection)
   endforeach()
 endfunction()
 
