@@ -20,7 +20,7 @@ int main() {
   // Eccentricity 0.6 and period 2 pi. The literal 0.4 would be a double, right to 16 digits only.
   const state q{real(2) / 5, 0};
   const state v{0, 2};
-  const real period = boost::math::constants::two_pi<real>();
+  const real& period = boost::math::constants::two_pi<real>();
   auto run = cn::make_integrator<cn::gauss<12>>(cn::second_order(gravity), 0, q, v);
   if (const auto outcome = run.advance(period, period / 150); !outcome) {
     std::puts(outcome.message().c_str());
