@@ -12,6 +12,11 @@ if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
           "The library needs neither: configure with -DCANONICA_BUILD_PROGRAM=OFF.")
 endif()
 
+# At -O3, GCC 12 warns wrongly inside std::string and std::vector.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
+endif()
+
 # All that reads, judges and writes, which the fuzzers share with the program.
 add_library(canonica_program_core STATIC
             json.cpp maths/describe.cpp maths/judge.cpp
