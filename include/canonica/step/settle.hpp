@@ -115,27 +115,17 @@ class settling {
   /// rounding. How much shows when the stage values are moved by a few units of theirs. That much
   /// is then allowed on top of the band, for a few iterations, in the variable's `change`.
   void measure_noise() {
-    const auto sample = [&](const auto& use) {
-      equations_.each_unknown([&](auto& part, const auto& offset) {
-        for (std::size_t k = 0; k < part.size(); ++k) {
-          R sum = 0;
-          for (std::size_t i = 0; i < E::s; ++i) sum += offset(i, k).first;
-          use(part.inverse_scale[k], part.change[k], sum);
-        }
-      });
-    };
     // The scale serves as scratch space: a finished step renews it, and a failed one drops it.
     const auto remember = [](R& reference, R& noise, const R& sum) {
       reference = sum;
       noise = 0;
+      return true;
     };
     equations_.evaluate_all();
     sample(remember);
-    bool repeatable = true;
     equations_.evaluate_all();
-    sample([&](const R& reference, R& /*noise*/, const R& sum) {
-      repeatable = repeatable && sum == reference;
-    });
+    const bool repeatable =
+        sample([](R& reference, R& /*noise*/, const R& sum) { return sum == reference; });
     // What counts is the noise that is left after the solver, which may damp it.
     renew_();
     if (!repeatable) return;
@@ -143,11 +133,28 @@ class settling {
     for (int trial = 0; trial < 4; ++trial) {
       shake();
       renew_();
-      sample([](const R& reference, R& noise, const R& sum) {
+      sample([](R& reference, R& noise, const R& sum) {
         if (is_finite(sum)) noise = larger<R>(noise, 2 * magnitude<R>(sum - reference));
+        return true;
       });
     }
     noise_life_ = 16;
+  }
+
+  /// Whether use(reference, noise, sum of the offsets) holds for every component. The sums are
+  /// compared to the bit, so all of them must come from the same instructions.
+  bool sample(bool (*use)(R&, R&, const R&)) {
+    return in_one_copy<R>([this, use] {
+      bool holds = true;
+      equations_.each_unknown([&](auto& part, const auto& offset) {
+        for (std::size_t k = 0; k < part.size(); ++k) {
+          R sum = 0;
+          for (std::size_t i = 0; i < E::s; ++i) sum += offset(i, k).first;
+          holds = use(part.inverse_scale[k], part.change[k], sum) && holds;
+        }
+      });
+      return holds;
+    });
   }
 
   void shake() {
