@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <numbers>
 
 #include <canonica/exact/ball.hpp>
 #include <canonica/method/scheme.hpp>
@@ -32,7 +33,7 @@ struct rough_root {
 /// relies on its success: enclose_node and check_separated prove the result.
 constexpr rough_root find_root(const quadrature& rule, std::size_t i) {
   const double left = rule.has_zero() ? 0.5 : 0, right = rule.has_one() ? 0.5 : 0;
-  const double angle = 3.141592653589793 * (static_cast<double>(i) + 0.75 - left) /
+  const double angle = std::numbers::pi * (static_cast<double>(i) + 0.75 - left) /
                        (static_cast<double>(rule.size) + 0.5 - left - right);
   rough_root root;
   double term = -1;  // x = -cos(angle)
