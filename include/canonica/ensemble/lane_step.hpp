@@ -72,10 +72,6 @@ class lane_step {
   }
 
  private:
-  // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
-  static constexpr int patience =
-      Model::kind == form::single || Model::kind == form::coupled ? 2 : 1;
-
   CANONICA_INLINE static void iterate(list open, Model& model, const frame& now) {
     truth fresh{};
     open.each([&](group& g) CANONICA_INLINE {
@@ -105,7 +101,8 @@ class lane_step {
     groups.each([&](group& g)
                     CANONICA_INLINE { g.convergence.change = g.template update<false>(now); });
     groups.keep([&](group& g) CANONICA_INLINE {
-      g.doubtful = g.doubtful || g.convergence.judge(first, patience, Model::s * g.q.size());
+      g.doubtful =
+          g.doubtful || g.convergence.judge(first, patience_of(Model::kind), Model::s * g.q.size());
       return any_of(g.convergence.moving);
     });
   }

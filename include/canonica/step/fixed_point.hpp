@@ -28,6 +28,12 @@ CANONICA_INLINE inline R squared_rounding_level(std::size_t entries) {
   return R(units) * epsilon<R>() * epsilon<R>();
 }
 
+/// How many sweeps without progress make a stall. In a first-order form the error passes from q to
+/// p and back, so it shrinks unevenly.
+constexpr int patience_of(form kind) {
+  return kind == form::single || kind == form::coupled ? 2 : 1;
+}
+
 /// Calls sweep(first), which returns the squared relative change of the stages, until they reach a
 /// fixed point or stall at rounding level. A tolerance would leave an error of one sign in every
 /// step, and the energy would drift (Hairer, McLachlan and Razakarivony 2008).
@@ -53,7 +59,7 @@ CANONICA_INLINE inline progress iterate_quickly(int patience, Sweep&& sweep,
 }
 
 template <equations E>
-void clear_increments(E& equations) {
+CANONICA_RARE void clear_increments(E& equations) {
   equations.each_variable([](auto& part, const auto& /*coefficients*/) {
     if constexpr (std::remove_reference_t<decltype(part)>::has_increments) part.clear_increments();
   });
@@ -64,32 +70,19 @@ struct fixed_point_iteration {
   explicit fixed_point_iteration(const E& /*equations*/) {}
 
   CANONICA_INLINE verdict solve(E& equations, history start) {
-    // In a first-order form the error passes from q to p and back, so it shrinks unevenly.
-    constexpr int patience = E::kind == form::single || E::kind == form::coupled ? 2 : 1;
-    progress reached = progress::lost;
-    // After a very long step the extrapolation can be far worse than no guess at all.
+    if (start == history::none) clear_increments(equations);
     for (int attempt = 0; start != history::none && attempt < 2; ++attempt) {
-      if (attempt > 0) start = drop_guess(equations);
-      reached = iterate_quickly<typename E::R>(
-          patience,
-          [&](bool first) CANONICA_INLINE {
-            return equations.sweep(first, first && start == history::last_step);
-          },
+      const bool extrapolate = attempt == 0 && start == history::last_step;
+      const progress reached = iterate_quickly<typename E::R>(
+          patience_of(E::kind),
+          [&](bool first) CANONICA_INLINE { return equations.sweep(first, first && extrapolate); },
           E::s * equations.q.size());
       if (reached == progress::converged) [[likely]]
         return nullptr;
       if (reached == progress::in_doubt) break;
+      // After a very long step the extrapolation can be far worse than no guess at all.
+      clear_increments(equations);
     }
-    return solve_carefully(equations, reached == progress::lost);
-  }
-
-  CANONICA_RARE static history drop_guess(E& equations) {
-    clear_increments(equations);
-    return history::guess;
-  }
-
-  CANONICA_RARE static verdict solve_carefully(E& equations, bool afresh) {
-    if (afresh) clear_increments(equations);
     return settle(equations, [&] { equations.evaluate_all(); });
   }
 };

@@ -75,8 +75,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     });
   } else {
     // Going stage by stage, the increment that is still being computed is added last.
-    bool rotated = Layout.group_lanes() == 1 && simd_real<R>;
-    repeat<columns>([&](std::size_t j) CANONICA_INLINE { rotated = rotated && used.has[j]; });
+    constexpr auto all = column_set<Layout.stages>::full();
+    const bool rotated = Layout.group_lanes() == 1 && simd_real<R> && used == all;
     repeat<columns, simd_real<R>>([&](std::size_t turn) CANONICA_INLINE {
       if (!rotated && !used.has[turn]) return;
       const std::size_t ahead = rotated ? first + turn : turn;

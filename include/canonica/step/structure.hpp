@@ -20,10 +20,9 @@ struct column_set {
     return result;
   }
   friend constexpr bool operator==(const column_set& a, const column_set& b) {
-    for (std::size_t j = 0; j < S; ++j) {
-      if (a.has[j] != b.has[j]) return false;
-    }
-    return true;
+    bool same = true;  // unrolled, so that the optimiser decides it for constant sets
+    repeat<S>([&](std::size_t j) CANONICA_INLINE { same = same && a.has[j] == b.has[j]; });
+    return same;
   }
 };
 
