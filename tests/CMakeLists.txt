@@ -32,10 +32,10 @@ function(canonica_add_rejections source)
     file(STRINGS ${source} includes REGEX "^#include")
     list(JOIN includes "\n" includes)
     file(CONFIGURE OUTPUT ${header} CONTENT "${includes}\n")
-    add_test(NAME ${fixture}
-             COMMAND ${compile} -I${CMAKE_CURRENT_SOURCE_DIR} -xc++-header ${header} -o ${header}.gch)
+    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR})
+    add_test(NAME ${fixture} COMMAND ${compile} -xc++-header ${header} -o ${header}.gch)
     set_tests_properties(${fixture} PROPERTIES FIXTURES_SETUP ${fixture} LABELS rejection)
-    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR} -include ${header})
+    list(APPEND compile -include ${header})
   endif()
 
   foreach(case IN LISTS cases)

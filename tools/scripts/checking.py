@@ -32,7 +32,7 @@ def name_of(header):
 
 @functools.cache
 def includes(name):
-    """What a header of ours includes directly; nothing for those of others."""
+    """What a header of ours, or a file by its full path, includes directly; else nothing."""
     path = INCLUDE / name
     text = path.read_text() if path.is_file() else ""
     return re.findall(r'^\s*#\s*include\s*[<"]([^>"]+)', text, re.MULTILINE)
