@@ -11,8 +11,8 @@
 #include <string>
 #include <system_error>
 
-#include <canonica/run/atomic_file.hpp>
-#include <canonica/run/checkpoint_body.hpp>
+#include <canonica/checkpoint/atomic_file.hpp>
+#include <canonica/checkpoint/body.hpp>
 #include <canonica/stepping.hpp>
 
 namespace canonica {
@@ -21,22 +21,22 @@ namespace detail {
 inline constexpr reason missing_checkpoint{status::io_error, "the checkpoint file does not exist",
                                            "correct the path, or start the run from its beginning"};
 
-inline verdict store(std::ostream& out, const std::string& bytes) {
+inline error_code store(std::ostream& out, const std::string& bytes) {
   out.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
   return out.flush() ? nullptr : &write_failed;
 }
 
-inline verdict store(const std::filesystem::path& path, const std::string& bytes) {
+inline error_code store(const std::filesystem::path& path, const std::string& bytes) {
   return replace_file(path, bytes);
 }
 
-inline verdict fetch(std::istream& in, std::string& body) { return unseal(in, body); }
+inline error_code fetch(std::istream& in, std::string& body) { return read_envelope(in, body); }
 
-inline verdict fetch(const std::filesystem::path& path, std::string& body) {
+inline error_code fetch(const std::filesystem::path& path, std::string& body) {
   std::error_code error;
   if (!std::filesystem::exists(path, error) && !error) return &missing_checkpoint;
   std::ifstream in(path, std::ios::binary);
-  if (const verdict refusal = unseal(in, body)) return refusal;
+  if (const error_code refusal = read_envelope(in, body)) return refusal;
   return in.peek() == std::ifstream::traits_type::eof() ? nullptr : &damaged_checkpoint;
 }
 
@@ -45,7 +45,7 @@ concept path_or_stream =
     std::convertible_to<Place&, Stream&> || std::convertible_to<Place&, std::filesystem::path>;
 
 template <any_integrator Run>
-outcome report_on(const Run& run, verdict result) {
+outcome report_on(const Run& run, error_code result) {
   return report(result, run.t(), access::stepper_of(run).equations.h);
 }
 
@@ -55,16 +55,16 @@ outcome report_on(const Run& run, verdict result) {
 template <detail::any_integrator Run, detail::path_or_stream<std::ostream> Place>
 outcome save_checkpoint(const Run& run, Place&& place) {
   std::string body;
-  const detail::verdict refusal = detail::write_body(run, body);
-  return detail::report_on(run,
-                           refusal != nullptr ? refusal : detail::store(place, detail::seal(body)));
+  const detail::error_code refusal = detail::write_body(run, body);
+  return detail::report_on(
+      run, refusal != nullptr ? refusal : detail::store(place, detail::in_envelope(body)));
 }
 
 /// Reads from a binary stream or a path. `run` keeps its system; after a failure it is as it was.
 template <detail::any_integrator Run, detail::path_or_stream<std::istream> Place>
 outcome load_checkpoint(Run& run, Place&& place) {
   std::string body;
-  const detail::verdict refusal = detail::fetch(place, body);
+  const detail::error_code refusal = detail::fetch(place, body);
   return detail::report_on(run, refusal != nullptr ? refusal : detail::read_body(run, body));
 }
 

@@ -19,12 +19,12 @@ concept own_number = packed<T> || ad::active<T>;
 
 template <own_number T>
 struct eigen_base {
-  using type = Eigen::NumTraits<ground<T>>;
+  using type = Eigen::NumTraits<real_in<T>>;
 };
 template <own_number T>
   requires(!number<T>)
 struct eigen_base<T> {
-  using type = Eigen::NumTraits<ground<ad::value_of<T>>>;
+  using type = Eigen::NumTraits<real_in<ad::value_of<T>>>;
 };
 
 template <class U>

@@ -2,4 +2,4 @@
 #pragma once
 
 #include <canonica/output.hpp>
-#include <canonica/run/event.hpp>
+#include <canonica/output/event.hpp>

@@ -14,7 +14,7 @@
 #include <vector>
 
 #include <canonica/ensemble.hpp>
-#include <canonica/ensemble/ranks.hpp>
+#include <canonica/interop/mpi_ranks.hpp>
 
 namespace canonica {
 namespace detail::ensembles {
@@ -60,16 +60,16 @@ namespace mpi {
 template <detail::ensembles::model Model>
 class ensemble : public canonica::ensemble<Model, detail::ensembles::ranks> {
  public:
-  ensemble(detail::ensembles::population<Model> own, const detail::ensembles::ranks& team)
-      : canonica::ensemble<Model, detail::ensembles::ranks>(std::move(own), team) {}
+  ensemble(detail::ensembles::local_members<Model> own, const detail::ensembles::ranks& processes)
+      : canonica::ensemble<Model, detail::ensembles::ranks>(std::move(own), processes) {}
 
-  [[nodiscard]] bool holds(std::size_t i) const { return this->team_.holds(i); }
+  [[nodiscard]] bool holds(std::size_t i) const { return this->processes_.holds(i); }
 
   /// The indices of this rank's members, ascending.
   [[nodiscard]] auto own_indices() const {
     return std::views::iota(std::size_t{0}, this->own_.members.size()) |
            std::views::transform(
-               [team = this->team_](std::size_t j) { return team.global_index(j); });
+               [processes = this->processes_](std::size_t j) { return processes.global_index(j); });
   }
 
   /// f(0), ..., f(size() - 1) on the rank `root`, and nothing on the others. Each rank calls f for
@@ -78,20 +78,20 @@ class ensemble : public canonica::ensemble<Model, detail::ensembles::ranks> {
   [[nodiscard]] auto gather(F f, int root = 0) const {
     using T = detail::ensembles::member_result<F>;
     if constexpr (detail::ensembles::usable_as_result<T>()) {
-      const detail::ensembles::ranks& team = this->team_;
-      if (team.agree_on_call(nullptr, root) != nullptr ||
-          static_cast<std::size_t>(root) >= team.count) {
+      const detail::ensembles::ranks& processes = this->processes_;
+      if (processes.agree_on_call(nullptr, root) != nullptr ||
+          static_cast<std::size_t>(root) >= processes.count) {
         throw std::invalid_argument(
             "canonica: gather() needs the same member count and the same valid root on every rank");
       }
-      detail::ensembles::parcel own;
-      team.any([&] {
+      detail::ensembles::message_buffer own;
+      processes.any([&] {
         for (const std::size_t i : own_indices()) own.put<T>(f(i));
         return false;
       });
-      std::vector<detail::ensembles::parcel> parcels = team.exchange(own, root);
-      std::vector<T> all(parcels.empty() ? 0 : team.members);
-      for (std::size_t i = 0; i < all.size(); ++i) all[i] = parcels[i % team.count].take<T>();
+      std::vector<detail::ensembles::message_buffer> messages = processes.exchange(own, root);
+      std::vector<T> all(messages.empty() ? 0 : processes.members);
+      for (std::size_t i = 0; i < all.size(); ++i) all[i] = messages[i % processes.count].take<T>();
       return all;
     } else {
       return std::vector<T>{};
@@ -107,8 +107,8 @@ class ensemble : public canonica::ensemble<Model, detail::ensembles::ranks> {
                   "canonica: reduce() works in the type of its start value, and would cut these "
                   "results to integers. Write 0.0 for 0.");
     if constexpr (detail::ensembles::usable_as_result<T>()) {
-      detail::ensembles::parcel own;
-      this->team_.any([&] {
+      detail::ensembles::message_buffer own;
+      this->processes_.any([&] {
         std::optional<T> part;
         for (const std::size_t i : own_indices()) {
           const auto value = static_cast<T>(f(i));
@@ -117,7 +117,7 @@ class ensemble : public canonica::ensemble<Model, detail::ensembles::ranks> {
         if (part) own.put(*part);
         return false;
       });
-      for (detail::ensembles::parcel& part : this->team_.exchange(own)) {
+      for (detail::ensembles::message_buffer& part : this->processes_.exchange(own)) {
         if (!part.exhausted())
           start = static_cast<T>(combine(std::as_const(start), part.take<T>()));
       }
@@ -139,33 +139,34 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
                                          std::forward<Ps>(p0s));
   } else if constexpr (detail::ensembles::usable_in_ensemble<M, System, Qs, Ps, Stop>() &&
                        detail::ensembles::usable_on_ranks<System, Qs, Ps>()) {
-    detail::ensembles::ranks team(communicator);
+    detail::ensembles::ranks processes(communicator);
     std::vector<std::size_t> lengths;
     const auto own_part = [&]<class Range>(Range& range) {
       if constexpr (std::ranges::range<Range>) {
         lengths.push_back(static_cast<std::size_t>(std::ranges::size(range)));
-        return std::views::iota(std::size_t{0}, team.share_of(lengths.back())) |
-               std::views::transform(
-                   [&team, &range](std::size_t j) -> std::ranges::range_value_t<Range> {
-                     using offset = std::ranges::range_difference_t<Range>;
-                     return std::ranges::begin(range)[static_cast<offset>(team.global_index(j))];
-                   });
+        return std::views::iota(std::size_t{0}, processes.count_of(lengths.back())) |
+               std::views::transform([&processes,
+                                      &range](std::size_t j) -> std::ranges::range_value_t<Range> {
+                 using offset = std::ranges::range_difference_t<Range>;
+                 return std::ranges::begin(range)[static_cast<offset>(processes.global_index(j))];
+               });
       } else {
         return range;
       }
     };
     const auto make = [&] {
-      return detail::ensembles::make_population<M, Solver>(std::move(system), t0, q0s, p0s,
-                                                           std::move(stop), own_part);
+      return detail::ensembles::make_local_members<M, Solver>(std::move(system), t0, q0s, p0s,
+                                                              std::move(stop), own_part);
     };
     std::optional<decltype(make())> own;
-    team.any([&] {
+    processes.any([&] {
       own.emplace(make());
       return false;
     });
-    team.members = std::ranges::min(lengths);
-    if (team.members != std::ranges::max(lengths)) own->refuse(&detail::ensembles::unequal_counts);
-    return mpi::ensemble(std::move(*own), team);
+    processes.members = std::ranges::min(lengths);
+    if (processes.members != std::ranges::max(lengths))
+      own->refuse(&detail::ensembles::unequal_counts);
+    return mpi::ensemble(std::move(*own), processes);
   } else {
     return detail::absent{};
   }

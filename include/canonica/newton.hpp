@@ -6,7 +6,7 @@
 #include <utility>
 
 #include <canonica/eigen.hpp>
-#include <canonica/step/newton/iteration.hpp>
+#include <canonica/solver/newton/iteration.hpp>
 #include <canonica/stepping.hpp>
 
 namespace canonica {

@@ -10,8 +10,8 @@
 #include <boost/numeric/odeint/stepper/stepper_categories.hpp>
 #include <boost/numeric/odeint/util/odeint_error.hpp>
 
-#include <canonica/odeint/arguments.hpp>
-#include <canonica/odeint/memory.hpp>
+#include <canonica/interop/odeint_arguments.hpp>
+#include <canonica/interop/odeint_memory.hpp>
 
 namespace canonica {
 
@@ -165,9 +165,10 @@ class odeint_stepper {
   template <detail::system View, detail::state RowQ, detail::optional_state RowP>
   const auto& advance(const View& view, const RowQ& q, const RowP& p, const time_type& t,
                       const time_type& dt) {
-    using follower = detail::odeint::follower<M, Solver, View, RowQ, RowP>;
-    auto& run = memory_.template find_or_make<follower>(t, q, p);
-    if (const detail::verdict result = run.step(view, q, p, t, dt)) [[unlikely]] {
+    using external_state_stepper =
+        detail::odeint::external_state_stepper<M, Solver, View, RowQ, RowP>;
+    auto& run = memory_.template find_or_make<external_state_stepper>(t, q, p);
+    if (const detail::error_code result = run.step(view, q, p, t, dt)) [[unlikely]] {
       throw odeint_failure(detail::report(result, t, dt));
     }
     return run.equations();

@@ -3,6 +3,6 @@
 
 #include <canonica/version.hpp>
 
-#include <canonica/run/observers.hpp>
-#include <canonica/run/trajectory.hpp>
+#include <canonica/output/observers.hpp>
+#include <canonica/output/trajectory.hpp>
 #include <canonica/stepping.hpp>

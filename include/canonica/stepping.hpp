@@ -3,9 +3,9 @@
 
 #include <canonica/version.hpp>
 
+#include <canonica/autodiff/dual.hpp>
+#include <canonica/problem/hamiltonian.hpp>
+#include <canonica/problem/system.hpp>
 #include <canonica/run/make_integrator.hpp>
-#include <canonica/step/dual.hpp>
-#include <canonica/step/hamiltonian.hpp>
-#include <canonica/step/pack_math.hpp>
-#include <canonica/step/system.hpp>
+#include <canonica/simd/math.hpp>
 #include <canonica/step/tableau.hpp>

@@ -2,4 +2,4 @@
 #pragma once
 
 #include <canonica/output.hpp>
-#include <canonica/run/lyapunov.hpp>
+#include <canonica/output/lyapunov.hpp>

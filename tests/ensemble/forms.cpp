@@ -3,7 +3,7 @@
 
 #include <canonica/canonica.hpp>
 #include <canonica/ensemble.hpp>
-#include <canonica/ensemble/parcel.hpp>
+#include <canonica/interop/mpi_message.hpp>
 #include <canonica/newton.hpp>
 
 #include <array>
@@ -161,9 +161,9 @@ TEST_CASE("multiprecision members, of which one has a parameter that is refused"
   CHECK(abs(precise.y(0)[0] - wide(9) / 25) < 1e-48);
 
   // Such a state reaches another rank unchanged.
-  cn::detail::ensembles::parcel parcel;
-  parcel.put(precise.y(0));
-  CHECK(parcel.take<std::vector<wide>>() == precise.y(0));
+  cn::detail::ensembles::message_buffer message_buffer;
+  message_buffer.put(precise.y(0));
+  CHECK(message_buffer.take<std::vector<wide>>() == precise.y(0));
 }
 
 }  // namespace

@@ -160,9 +160,9 @@ TEST_CASE("a bad checkpoint is refused with its cause, and changes nothing") {
   later.put(cn::detail::checksum(later.bytes));
   CHECK(refuses(later.bytes, "version"));
   const std::string body = good.substr(20, good.size() - 24);
-  CHECK(refuses(cn::detail::seal(body + 'x'), "format"));
-  CHECK(refuses(cn::detail::seal(body.substr(0, body.size() - 8)), "format"));
-  CHECK(refuses(cn::detail::seal(body.substr(0, body.size() - 8) + std::string(8, '\xFF')),
+  CHECK(refuses(cn::detail::in_envelope(body + 'x'), "format"));
+  CHECK(refuses(cn::detail::in_envelope(body.substr(0, body.size() - 8)), "format"));
+  CHECK(refuses(cn::detail::in_envelope(body.substr(0, body.size() - 8) + std::string(8, '\xFF')),
                 "format"));
 
   CHECK(refuses(saved(oscillator<midpoint>()), "another method"));

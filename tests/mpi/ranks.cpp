@@ -145,11 +145,11 @@ TEST_CASE("a part of the ranks can hold an ensemble of its own") {
   MPI_Comm_free(&half);
 }
 
-TEST_CASE("a parcel too large for one message goes in rounds") {
+TEST_CASE("a message_buffer too large for one message goes in rounds") {
   const auto text = [](std::size_t r) {
     return std::string(17 * r, 'a') + std::string(5 * r, 'b');
   };
-  cn::detail::ensembles::parcel own;
+  cn::detail::ensembles::message_buffer own;
   own.bytes = text(rank);
   const auto all = cn::detail::ensembles::ranks(MPI_COMM_WORLD).exchange(own, {}, 10);
   for (std::size_t r = 0; r < ranks; ++r) CHECK(all.at(r).bytes == text(r));

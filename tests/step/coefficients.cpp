@@ -21,10 +21,10 @@ static_assert(detail::symplectic_after_rounding<cn::gauss<5>, detail::widest_bui
 static_assert(!detail::symplectic_after_rounding<cn::radau_iia<3>, double>);
 static_assert(!detail::symplectic_after_rounding<cn::hbvm<4, 2>, double>);
 
-static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::form::nystrom>.is_explicit);
-static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::form::separable>.is_explicit);
-static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::form::coupled>.is_explicit);
-static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<3>, detail::form::nystrom>.is_explicit);
+static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::second_order_form>.is_explicit);
+static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::separable_form>.is_explicit);
+static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::partitioned_form>.is_explicit);
+static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<3>, detail::second_order_form>.is_explicit);
 
 TEST_CASE("the check on the stored numbers sees one unit in the last place") {
   const auto good = detail::coefficients_of<cn::gauss<8>, double>();
@@ -33,7 +33,7 @@ TEST_CASE("the check on the stored numbers sees one unit in the last place") {
   bad.q.mu[0][7] = std::nextafter(bad.q.mu[0][7], 1.0);  // too little to change the rounded sum
   CHECK_FALSE(detail::exactly_symplectic(bad));
   bad = good;
-  bad.nystrom.eta[0][7] = std::nextafter(bad.nystrom.eta[0][7], 1.0);
+  bad.second_order.eta[0][7] = std::nextafter(bad.second_order.eta[0][7], 1.0);
   CHECK_FALSE(detail::exactly_symplectic(bad));
 }
 
@@ -41,7 +41,7 @@ TEST_CASE("the stored numbers of two Gauss stages are their closed forms") {
   const auto& stored = detail::coefficients_of<cn::gauss<2>, double>();
   const long double root = std::sqrt(3.0L);
   CHECK(ulps(stored.q.mu[1][0], 0.5L + root / 3) <= 0.5);
-  CHECK(std::abs(stored.nystrom.eta[0][0] - 1 / 12.0L) <= 0x1p-54);
-  CHECK(std::abs(stored.nystrom.eta[0][1] - (0.25L - root / 6)) <= 0x1p-54);
-  CHECK(std::abs(stored.nystrom.eta[1][0] - (0.25L + root / 6)) <= 0x1p-52);
+  CHECK(std::abs(stored.second_order.eta[0][0] - 1 / 12.0L) <= 0x1p-54);
+  CHECK(std::abs(stored.second_order.eta[0][1] - (0.25L - root / 6)) <= 0x1p-54);
+  CHECK(std::abs(stored.second_order.eta[1][0] - (0.25L + root / 6)) <= 0x1p-52);
 }

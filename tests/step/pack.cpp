@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
-#include <canonica/step/lane_sum.hpp>
-#include <canonica/step/pack_math.hpp>
+#include <canonica/simd/lane_sum.hpp>
+#include <canonica/simd/math.hpp>
 
 #include <algorithm>
 #include <random>

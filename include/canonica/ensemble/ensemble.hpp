@@ -6,13 +6,13 @@
 #include <utility>
 #include <vector>
 
-#include <canonica/ensemble/population.hpp>
+#include <canonica/ensemble/local_members.hpp>
 
 namespace canonica {
 
 /// Made by make_ensemble(). A member's index out of range throws std::out_of_range.
 template <detail::ensembles::model Model,
-          std::copy_constructible Team = detail::ensembles::one_process>
+          std::copy_constructible Processes = detail::ensembles::one_process>
 class ensemble {
   using Q = typename Model::q_type;
   using P = typename Model::p_type;
@@ -23,10 +23,10 @@ class ensemble {
   /// How many members share a SIMD register; 1 if they are stepped one at a time.
   static constexpr std::size_t lanes = Model::lanes;
 
-  explicit ensemble(detail::ensembles::population<Model> own, Team team = {})
-      : team_(std::move(team)), own_(std::move(own)) {}
+  explicit ensemble(detail::ensembles::local_members<Model> own, Processes processes = {})
+      : processes_(std::move(processes)), own_(std::move(own)) {}
 
-  [[nodiscard]] std::size_t size() const { return team_.size(own_.members.size()); }
+  [[nodiscard]] std::size_t size() const { return processes_.size(own_.members.size()); }
 
   /// The time of the members that are still running.
   [[nodiscard]] time_type t() const { return own_.clock.t; }
@@ -53,13 +53,13 @@ class ensemble {
 
   /// The members that have failed, in order. One that met its stop condition has not failed.
   [[nodiscard]] std::vector<member_failure> failures() const {
-    std::vector<detail::ensembles::fault> own;
+    std::vector<detail::ensembles::failure_record> own;
     for (std::size_t i = 0; i < own_.members.size(); ++i) {
-      if (own_.members[i].failed()) own.push_back(own_.fault_of(i));
+      if (own_.members[i].failed()) own.push_back(own_.failure_of(i));
     }
     std::vector<member_failure> all;
-    for (const detail::ensembles::fault& one : team_.merge(std::move(own)))
-      all.push_back(one.published());
+    for (const detail::ensembles::failure_record& one : processes_.merge(std::move(own)))
+      all.push_back(one.as_public());
     return all;
   }
 
@@ -69,7 +69,7 @@ class ensemble {
     requires detail::ensembles::progress_callback<std::remove_reference_t<Progress>>
   // NOLINTNEXTLINE(performance-unnecessary-value-param): a time may be part of a member's state
   ensemble_outcome advance(time_type t_end, time_type h, Progress&& progress = {}) {
-    return own_.advance(t_end, h, progress, team_);
+    return own_.advance(t_end, h, progress, processes_);
   }
 
   /// Starts member i again from a new state at the time t(), with its old parameter.
@@ -85,16 +85,16 @@ class ensemble {
   }
 
  protected:
-  Team team_;
-  detail::ensembles::population<Model> own_;
+  Processes processes_;
+  detail::ensembles::local_members<Model> own_;
 
  private:
   const detail::ensembles::member<Model>& at(std::size_t i) const {
-    return own_.members.at(team_.local_index(i));
+    return own_.members.at(processes_.local_index(i));
   }
 
   void restart(std::size_t i, const Q& q0, const P& p0) {
-    auto& one = own_.members.at(team_.local_index(i));
+    auto& one = own_.members.at(processes_.local_index(i));
     one = detail::ensembles::member<Model>(t(), q0, p0, one.parameter);
   }
 };

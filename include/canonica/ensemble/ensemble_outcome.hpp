@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <string>
 
-#include <canonica/step/outcome.hpp>
+#include <canonica/run/outcome.hpp>
 
 namespace canonica {
 

@@ -1,4 +1,4 @@
-// The way to make an ensemble.
+// make_ensemble(), and the compile errors for arguments that do not go together.
 #pragma once
 
 #include <concepts>
@@ -8,7 +8,6 @@
 #include <utility>
 
 #include <canonica/ensemble/ensemble.hpp>
-#include <canonica/step/misuse.hpp>
 
 namespace canonica {
 namespace detail::ensembles {
@@ -57,17 +56,18 @@ consteval bool usable_in_ensemble() {
 /// The members whose starts and parameters choose(range) picks.
 template <tableau M, solver Solver, std::move_constructible Source, std::ranges::input_range Qs,
           range_of_states Ps, optional_stop Stop>
-auto make_population(Source source, const auto& t0, Qs& qs, Ps& ps, Stop stop, const auto& choose) {
+auto make_local_members(Source source, const auto& t0, Qs& qs, Ps& ps, Stop stop,
+                        const auto& choose) {
   using traits = source_traits<Source>;
   using shared = ensemble_model<M, Solver, typename traits::maker, typename traits::parameter,
                                 typename traits::system_type, element_of<Qs>, element_of<Ps>, Stop>;
   const auto start = static_cast<typename shared::R>(t0);
   if constexpr (is_family<Source>) {
-    return population<shared>({std::move(source.make), std::move(stop)}, start, choose(qs),
-                              choose(ps), choose(source.parameters));
+    return local_members<shared>({std::move(source.make), std::move(stop)}, start, choose(qs),
+                                 choose(ps), choose(source.parameters));
   } else {
-    return population<shared>({std::move(source), std::move(stop)}, start, choose(qs), choose(ps),
-                              absent{});
+    return local_members<shared>({std::move(source), std::move(stop)}, start, choose(qs),
+                                 choose(ps), absent{});
   }
 }
 
@@ -85,7 +85,7 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
     return make_ensemble<M, Solver>(std::move(system), t0, q0s, detail::absent{},
                                     std::forward<Ps>(p0s));
   } else if constexpr (detail::ensembles::usable_in_ensemble<M, System, Qs, Ps, Stop>()) {
-    return ensemble(detail::ensembles::make_population<M, Solver>(
+    return ensemble(detail::ensembles::make_local_members<M, Solver>(
         std::move(system), t0, q0s, p0s, std::move(stop), std::identity{}));
   } else {
     return detail::absent{};

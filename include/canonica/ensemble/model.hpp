@@ -8,7 +8,8 @@
 #include <type_traits>
 #include <utility>
 
-#include <canonica/step/stepper.hpp>
+#include <canonica/problem/system.hpp>
+#include <canonica/run/stepper.hpp>
 
 namespace canonica {
 namespace detail::ensembles {
@@ -37,6 +38,16 @@ inline constexpr bool is_stop_condition<stop_condition<F>> = true;
 template <class Stop>
 concept optional_stop = is_stop_condition<Stop> || std::same_as<Stop, absent>;
 
+/// The system that a maker gives for a parameter. Without a parameter the maker is the system.
+template <class Maker, class Parameter>
+struct system_from {
+  using type = std::remove_cvref_t<std::invoke_result_t<Maker&, const Parameter&>>;
+};
+template <class Maker>
+struct system_from<Maker, absent> {
+  using type = Maker;
+};
+
 /// The `maker` is the one system of all members, or else makes a system from a `parameter`.
 template <class Source>
 struct source_traits {
@@ -49,7 +60,7 @@ template <std::ranges::input_range Parameters, callable Make>
 struct source_traits<system_family<Parameters, Make>> {
   using maker = Make;
   using parameter = std::ranges::range_value_t<Parameters>;
-  using system_type = std::remove_cvref_t<std::invoke_result_t<Make&, const parameter&>>;
+  using system_type = typename system_from<Make, parameter>::type;
 };
 
 /// A state of fixed length that consists of numbers of the type R, and can be made of packs.
@@ -88,20 +99,19 @@ struct ensemble_model {
   using parameter_type = Parameter;
   using q_type = Q;
   using p_type = P;
+  using form = typename System::form;
   using R = real_of<Q>;
   using stepper_type = stepper<M, Solver, System, Q, P>;
 
-  static constexpr form kind = System::kind;
   static constexpr std::size_t s = M::stages;
-  static constexpr bool has_p = kind != form::single;
+  static constexpr bool has_p = form::has_p;
   static constexpr bool has_parameter = !std::same_as<Parameter, absent>;
   static constexpr bool has_stop = !std::same_as<Stop, absent>;
-  static constexpr bool is_explicit = structure_of<M, kind>.is_explicit;
+  static constexpr bool is_explicit = structure_of<M, form>.is_explicit;
 
   /// How many members share a register.
   static constexpr std::size_t lanes = [] {
-    if constexpr (System::simd && std::same_as<Solver, fixed_point> && simd_state<Q> &&
-                  (!has_p || simd_state<P>)) {
+    if constexpr (callable_on_packs<System, Q, P> && std::same_as<Solver, fixed_point>) {
       if (makes_lane_systems<Maker, Parameter, lanes_of<R, native_lanes<R>>>)
         return native_lanes<R>;
     }
@@ -114,21 +124,21 @@ struct ensemble_model {
   /// The stop condition on (t, y) or (t, q, p), and on the parameter too if it takes that.
   CANONICA_INLINE auto stops(const auto& t, const auto& q, const auto& p, const auto& parameter) {
     if constexpr (has_p) {
-      return ask(parameter, t, q, p);
+      return call_stop(parameter, t, q, p);
     } else {
-      return ask(parameter, t, q);
+      return call_stop(parameter, t, q);
     }
   }
 
  private:
   /// A number, as an event function returns, would stop every member at once.
   template <std::copyable Answer>
-  CANONICA_INLINE static auto truth_of(const Answer& answer) {
-    constexpr bool is_truth = std::same_as<Answer, bool> || requires { any_of(answer); };
+  CANONICA_INLINE static auto as_condition(const Answer& answer) {
+    constexpr bool is_condition = std::same_as<Answer, bool> || requires { any_of(answer); };
     static_assert(
-        is_truth,
+        is_condition,
         "canonica: a stop condition returns the result of a comparison, such as r2 > limit.");
-    if constexpr (is_truth) {
+    if constexpr (is_condition) {
       return answer;
     } else {
       return false;
@@ -136,12 +146,12 @@ struct ensemble_model {
   }
 
   template <class Last, class... Arguments>
-  CANONICA_INLINE auto ask(const Last& parameter, const Arguments&... arguments) {
+  CANONICA_INLINE auto call_stop(const Last& parameter, const Arguments&... arguments) {
     using F = decltype(stop.holds);
     if constexpr (std::invocable<F&, const Arguments&...>) {
-      return truth_of(stop.holds(arguments...));
+      return as_condition(stop.holds(arguments...));
     } else if constexpr (has_parameter && std::invocable<F&, const Arguments&..., const Last&>) {
-      return truth_of(stop.holds(arguments..., parameter));
+      return as_condition(stop.holds(arguments..., parameter));
     } else {
       static_assert(std::invocable<F&, const Arguments&...>,
                     "canonica: a stop condition takes (t, y) or (t, q, p), all const, and with "

@@ -10,7 +10,7 @@
 #include <span>
 #include <type_traits>
 
-#include <canonica/ensemble/lane_worker.hpp>
+#include <canonica/ensemble/simd_worker.hpp>
 
 #ifdef _OPENMP
 #define CANONICA_OMP(directive) _Pragma(#directive)
@@ -20,14 +20,18 @@
 
 namespace canonica::detail::ensembles {
 
-struct census {
-  static constexpr std::size_t nobody = static_cast<std::size_t>(-1);
+/// Enough that threads seldom meet at the counter; with more, one slow piece would keep the others
+/// waiting.
+inline constexpr std::size_t most_groups_fetched = 64;
+
+struct member_counts {
+  static constexpr std::size_t none = static_cast<std::size_t>(-1);
 
   std::size_t running = 0;
   std::size_t failed = 0;
-  std::size_t first_failed = nobody;
+  std::size_t first_failed = none;
 
-  void merge(const census& other) {
+  void merge(const member_counts& other) {
     running += other.running;
     failed += other.failed;
     first_failed = std::min(first_failed, other.first_failed);
@@ -35,20 +39,20 @@ struct census {
 };
 
 struct stretch_result {
-  census count;
+  member_counts count;
   first_exception thrown;
 };
 
 /// A thread of the pool rounds and flushes to zero as the caller does, for as long as this lives.
-class borrowed_environment {
+class scoped_fp_environment {
  public:
-  explicit borrowed_environment(const std::fenv_t& callers) {
+  explicit scoped_fp_environment(const std::fenv_t& callers) {
     std::fegetenv(&own_);
     std::fesetenv(&callers);
   }
-  borrowed_environment(const borrowed_environment&) = delete;
-  borrowed_environment& operator=(const borrowed_environment&) = delete;
-  ~borrowed_environment() { std::fesetenv(&own_); }
+  scoped_fp_environment(const scoped_fp_environment&) = delete;
+  scoped_fp_environment& operator=(const scoped_fp_environment&) = delete;
+  ~scoped_fp_environment() { std::fesetenv(&own_); }
 
  private:
   std::fenv_t own_{};
@@ -57,9 +61,9 @@ class borrowed_environment {
 template <model Model>
 auto make_worker(const Model& model) {
   if constexpr (Model::lanes > 1) {
-    return std::make_unique<lane_worker<Model>>(model);
+    return std::make_unique<simd_worker<Model>>(model);
   } else {
-    return std::make_unique<solo_worker<Model>>(model);
+    return std::make_unique<scalar_worker<Model>>(model);
   }
 }
 
@@ -77,7 +81,7 @@ stretch_result run_stretch(const Model& model, std::span<member<Model>> members,
   std::fegetenv(&callers);
 
   CANONICA_OMP(omp parallel if (members.size() > Model::lanes)) {
-    const borrowed_environment environment(callers);
+    const scoped_fp_environment environment(callers);
     decltype(make_worker(model)) worker;
     const std::exception_ptr error = attempt([&] { worker = make_worker(model); });
     if (error) ready = false;
@@ -85,11 +89,11 @@ stretch_result run_stretch(const Model& model, std::span<member<Model>> members,
     CANONICA_OMP(omp barrier)
 
     // Members differ in cost, so threads fetch them as they go, in pieces that shrink to the end.
-    census count;
+    member_counts count;
     while (ready) {
       const std::size_t left = members.size() - std::min<std::size_t>(taken, members.size());
-      const std::size_t share = left / (threads == 1 ? 1 : 2 * threads) / Model::lanes + 1;
-      const std::size_t piece = Model::lanes * std::min<std::size_t>(share, 64);
+      const std::size_t groups = left / (threads == 1 ? 1 : 2 * threads) / Model::lanes + 1;
+      const std::size_t piece = Model::lanes * std::min(groups, most_groups_fetched);
       const std::size_t first = taken.fetch_add(piece);
       if (first >= members.size()) break;
       const auto mine = members.subspan(first, std::min(piece, members.size() - first));

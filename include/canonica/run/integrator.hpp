@@ -5,10 +5,10 @@
 #include <cstdint>
 #include <utility>
 
-#include <canonica/run/bookmark.hpp>
-#include <canonica/run/box.hpp>
-#include <canonica/run/step_plan.hpp>
-#include <canonica/step/stepper.hpp>
+#include <canonica/run/heap_box.hpp>
+#include <canonica/run/outcome.hpp>
+#include <canonica/run/resume_point.hpp>
+#include <canonica/run/stepper.hpp>
 
 namespace canonica {
 namespace detail {
@@ -16,14 +16,8 @@ namespace detail {
 /// Lets the rest of the library reach an integrator's stepper.
 struct access {
   static auto& stepper_of(auto& run) { return *run.stepper_; }
-  static auto& bookmark_of(auto& run) { return run.bookmark_; }
+  static auto& resume_point_of(auto& run) { return run.resume_; }
 };
-
-template <real R>
-outcome report(verdict result, const R& t, const R& h) {
-  if (result == nullptr) return {};
-  return {result, static_cast<long double>(t), static_cast<long double>(h)};
-}
 
 }  // namespace detail
 
@@ -31,7 +25,7 @@ outcome report(verdict result, const R& t, const R& h) {
 template <tableau M, detail::solver Solver, detail::system System, detail::state Q,
           detail::optional_state P = detail::absent>
 class integrator {
-  static constexpr bool first_order = System::kind == detail::form::single;
+  static constexpr bool first_order = !System::form::has_p;
 
  public:
   using method_type = M;
@@ -63,19 +57,19 @@ class integrator {
 
   /// One step, backward if h is negative.
   outcome step(time_type h) {
-    const detail::verdict result = stepper_->step(h);
+    const detail::error_code result = stepper_->step(h);
     return detail::report(result, t(), h);
   }
 
   /// The fewest equal steps no longer than |h|, forward or backward, ending at exactly t_end.
   outcome advance(time_type t_end, time_type h) {
     auto& equations = stepper_->equations;
-    const auto plan = bookmark_.plan(equations, t_end, h);
+    const auto plan = resume_.plan(equations, t_end, h);
     if (plan.refusal != nullptr) return detail::report(plan.refusal, t(), h);
-    bookmark_.where = detail::stand::closed;
+    resume_.phase = detail::advance_phase::idle;
     if (plan.count == 0) return detail::report(stepper_->check_state(), t(), h);
     for (std::uint64_t n = 0; n < plan.count; ++n) {
-      if (const detail::verdict result = stepper_->step(plan.h))
+      if (const detail::error_code result = stepper_->step(plan.h))
         return detail::report(result, t(), plan.h);
     }
     equations.t = t_end;
@@ -89,20 +83,21 @@ class integrator {
   {
     stepper_->equations.q.value = y0;
     stepper_->restart(t0);
-    bookmark_.where = detail::stand::closed;
+    resume_.phase = detail::advance_phase::idle;
   }
 
   void reset(time_type t0, const Q& q0, const P& p0)
     requires(!first_order)
   {
     auto& equations = stepper_->equations;
+    // p0 may be the present q, which is about to be overwritten.
     if (static_cast<const void*>(&p0) == &equations.q.value) {
       return reset(t0, q0, *detail::heap_box<P>(std::in_place, p0));
     }
     equations.q.value = q0;
     equations.p.value = p0;
     stepper_->restart(t0);
-    bookmark_.where = detail::stand::closed;
+    resume_.phase = detail::advance_phase::idle;
   }
 
   // NOLINTEND(performance-unnecessary-value-param)
@@ -110,7 +105,7 @@ class integrator {
  private:
   friend struct detail::access;
   detail::heap_box<detail::stepper<M, Solver, System, Q, P>> stepper_;
-  detail::bookmark<time_type> bookmark_;
+  detail::resume_point<time_type> resume_;
 };
 
 }  // namespace canonica

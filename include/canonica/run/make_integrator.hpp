@@ -1,11 +1,10 @@
-// The way to make an integrator.
+// make_integrator(), which checks that method, system and state go together.
 #pragma once
 
 #include <concepts>
 #include <utility>
 
 #include <canonica/run/integrator.hpp>
-#include <canonica/step/misuse.hpp>
 
 namespace canonica {
 

@@ -48,18 +48,10 @@ using equations_of = typename run_traits<Run>::equations;
 template <any_integrator Run>
 using time_of = typename Run::time_type;
 
-/// body(variable) for y, or for q and then p.
-template <class E>
-  requires equations<std::remove_const_t<E>>
-void each_part(E& equations, const auto& body) {
-  body(equations.q);
-  if constexpr (E::has_p) body(equations.p);
-}
-
 /// body(variable, the state that stands for it in `point`).
 template <equations E>
-void each_part(const E& equations, auto& point, const auto& body) {
-  if constexpr (E::has_p) {
+void each_variable(const E& equations, auto& point, const auto& body) {
+  if constexpr (E::form::has_p) {
     body(equations.q, point.q);
     body(equations.p, point.p);
   } else {
@@ -70,7 +62,7 @@ void each_part(const E& equations, auto& point, const auto& body) {
 template <equations E>
 void copy_state(const E& equations, auto& point) {
   point.t = equations.t;
-  each_part(equations, point, [](const auto& part, auto& to) { to = part.value; });
+  each_variable(equations, point, [](const auto& part, auto& to) { to = part.value; });
 }
 
 template <class F, real R, state... States>
@@ -95,7 +87,7 @@ decltype(auto) call_at(F& f, const snapshot<Q, P>& point) {
 /// The same on the integrator's own state, which is not copied.
 template <class F, equations E>
 decltype(auto) call_at(F& f, const E& equations, const typename E::R& t) {
-  if constexpr (E::has_p) {
+  if constexpr (E::form::has_p) {
     return call_on_state(f, t, equations.q.value, equations.p.value);
   } else {
     return call_on_state(f, t, equations.q.value);

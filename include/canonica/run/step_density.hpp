@@ -12,7 +12,7 @@
 #include <memory>
 #include <utility>
 
-#include <canonica/run/pace.hpp>
+#include <canonica/run/step_sequence.hpp>
 
 namespace canonica {
 namespace detail {
@@ -20,7 +20,7 @@ namespace detail {
 inline constexpr reason bad_density{
     status::invalid_argument, "the step density is not a positive finite number",
     "make it so along the trajectory and close to it, for instance by adding a constant"};
-inline constexpr reason density_lost{
+inline constexpr reason density_too_abrupt{
     status::no_convergence, "the steps cannot follow the step density, which changes too fast",
     "use a smaller epsilon or a smoother density"};
 inline constexpr reason vanishing_step{
@@ -28,28 +28,28 @@ inline constexpr reason vanishing_step{
     "look for a singularity such as a collision, or pass a larger epsilon or a nearer end time"};
 
 template <any_integrator Run, std::copy_constructible Density>
-class density_pace {
+class density_steps {
   using R = time_of<Run>;
   using E = equations_of<Run>;
 
  public:
   R h;  ///< epsilon
 
-  density_pace(const R& epsilon, const Density& density)
+  density_steps(const R& epsilon, const Density& density)
       : h(magnitude(epsilon)), density_(density), scratch_(std::make_unique<scratch>()) {}
 
-  verdict begin(Run& run, const R& t_end) {
+  error_code begin(Run& run, const R& t_end) {
     if (h == 0 || !is_finite(h)) return &bad_step;
     if (!is_finite(t_end)) return &bad_time;
-    if (const verdict refusal = access::stepper_of(run).check_state()) return refusal;
-    auto& mark = access::bookmark_of(run);
-    if (mark.asked != h || !access::stepper_of(run).has_history) mark.density = 0;
-    open_bookmark(run, t_end, h, t_end == run.t() ? R(0) : (t_end < run.t() ? R(-h) : h));
-    mark.remaining = 0;
+    if (const error_code refusal = access::stepper_of(run).check_state()) return refusal;
+    auto& resume = access::resume_point_of(run);
+    if (resume.requested != h || !access::stepper_of(run).has_history) resume.density = 0;
+    begin_advance(run, t_end, h, t_end == run.t() ? R(0) : (t_end < run.t() ? R(-h) : h));
+    resume.remaining = 0;
     return nullptr;
   }
 
-  static bool arrived(const Run& run) { return run.t() == access::bookmark_of(run).t_end; }
+  static bool arrived(const Run& run) { return run.t() == access::resume_point_of(run).t_end; }
 
   /// In one copy, so that the steps are the same to the last bit whoever observes them.
   outcome step(Run& run) {
@@ -57,81 +57,73 @@ class density_pace {
   }
 
  private:
+  /// G is taken over this fraction of a step. A wider difference would miss the density's shape,
+  /// and a narrower one would magnify its rounding.
+  static constexpr int probes_per_step = 64;
+  /// The density of the steps follows that of the user to second order. One that is off by this
+  /// factor has lost it, and would go on to a negative step.
+  static constexpr int most_lag = 8;
+
   struct scratch {
     snapshot_of<Run> slope;
     snapshot_of<Run> probe;
   };
 
   CANONICA_INLINE outcome take_step(Run& run) {
-    auto& mark = access::bookmark_of(run);
+    auto& resume = access::resume_point_of(run);
     E& equations = access::stepper_of(run).equations;
-    R density = mark.density;
-    if (const verdict failure = update(equations, mark.h, density)) {
-      mark.density = 0;
+    R density = resume.density;
+    if (const error_code failure = update(equations, resume.h, density)) {
+      resume.density = 0;
       return report(failure, equations.t, h);
     }
-    const R length = mark.h / density;
-    const R left = (mark.t_end - equations.t) - equations.t_carry;
-    if (!(left / length < 0x1p62)) return report(&vanishing_step, equations.t, length);
-    // A step that ends within rounding of the end time is stretched, to leave no sliver.
-    const R sliver = magnitude(left) - magnitude(length);
+    const R length = resume.h / density;
+    const R left = (resume.t_end - equations.t) - equations.t_carry;
+    if (!(left / length < most_steps)) return report(&vanishing_step, equations.t, length);
+    // A step that ends within rounding of the end time is stretched, so that no tiny one is left.
+    // Where the times are coarse, it still grows by a sixteenth at most.
+    const R excess = magnitude(left) - magnitude(length);
     const bool last =
-        sliver <= 4 * epsilon<R>() * larger(magnitude(mark.t_end), magnitude(length)) &&
-        sliver <= magnitude(length) / 16;
-    const outcome result = take_marked_step(run, last ? left : length, last);
-    mark.density = result && !last ? density : R(0);
+        excess <= 4 * epsilon<R>() * larger(magnitude(resume.t_end), magnitude(length)) &&
+        excess <= magnitude(length) / 16;
+    const outcome result = take_recorded_step(run, last ? left : length, last);
+    resume.density = result && !last ? density : R(0);
     return result;
   }
 
   /// From the density of the last step, or zero if there was none, to that of the next.
-  verdict update(E& equations, const R& signed_epsilon, R& density) {
+  error_code update(E& equations, const R& signed_epsilon, R& density) {
     // A run that turns round retraces its last step.
     if (density != 0 && (equations.h < 0) != (signed_epsilon < 0)) return nullptr;
     const R here = plain_value<R>(call_at(density_, equations, equations.t));
     if (!is_usable(here)) return &bad_density;
-    if (const verdict failure = find_slope(equations)) return failure;
-    constexpr int probes_per_step = 64;
+    if (const error_code failure = find_slope(equations)) return failure;
     const R delta = signed_epsilon / (probes_per_step * here);
     const R ahead = density_along(equations, delta);
     const R behind = density_along(equations, -delta);
     if (!is_usable(ahead) || !is_usable(behind)) return &bad_density;
     const R change = probes_per_step * here * ((ahead - behind) / (ahead + behind));  // epsilon G
     density = density == 0 ? R(here + change / 2) : R(density + change);
-    return density > here / 8 && density < 8 * here ? nullptr : &density_lost;
+    return density > here / most_lag && density < most_lag * here ? nullptr : &density_too_abrupt;
   }
 
   static bool is_usable(const R& density) { return density > 0 && is_finite(density); }
 
-  verdict find_slope(E& equations) {
-    auto& slope = scratch_->slope;
-    each_part(equations, slope, [](const auto& part, auto& to) {
-      set_length(to, length(part.value));
-      for (std::size_t k = 0; k < part.size(); ++k) flat<R>(to)[k] = 0;
-    });
-    const R& t = equations.t;
-    const auto& q = equations.q.value;
-    if constexpr (E::kind == form::single) {
-      equations.system.slope(t, q, slope.y);
-    } else if constexpr (E::kind == form::coupled) {
-      equations.system.slopes(t, q, std::as_const(equations.p.value), slope.q, slope.p);
-    } else {
-      if constexpr (E::kind == form::separable) {
-        equations.system.velocity(t, std::as_const(equations.p.value), slope.q);
-      } else {
-        for (std::size_t k = 0; k < equations.q.size(); ++k)
-          flat<R>(slope.q)[k] = equations.p.components()[k];
-      }
-      equations.system.force(t, q, slope.p);
-    }
+  error_code find_slope(E& equations) {
+    snapshot_of<Run>& slope = scratch_->slope;
     ++equations.work.evaluations;
-    verdict result = nullptr;
-    each_part(equations, slope, [&](const auto& part, const auto& found) {
-      if (length(found) != length(part.value)) result = &resized_output;
-      for (std::size_t k = 0; k < part.size() && result == nullptr; ++k) {
-        if (!is_finite(flat<R>(found)[k])) result = &bad_slope;
-      }
-    });
-    return result;
+    absent none;
+    const auto evaluate = [&](auto& dq, auto& dp) {
+      const auto& p = value_of(equations.p);
+      if (!evaluate_field(equations.system, equations.t, equations.q.value, p, dq, dp))
+        return &resized_output;
+      return all_finite(dq) && all_finite(dp) ? nullptr : &bad_slope;
+    };
+    if constexpr (E::form::has_p) {
+      return evaluate(slope.q, slope.p);
+    } else {
+      return evaluate(slope.y, none);
+    }
   }
 
   /// Q(t + delta, y + delta f)
@@ -139,7 +131,7 @@ class density_pace {
     auto& probe = scratch_->probe;
     probe = scratch_->slope;
     probe.t = equations.t + delta;
-    each_part(equations, probe, [&](const auto& part, auto& to) {
+    each_variable(equations, probe, [&](const auto& part, auto& to) {
       R* const row = flat<R>(to);
       for (std::size_t k = 0; k < part.size(); ++k) row[k] = part.components()[k] + delta * row[k];
     });
@@ -156,7 +148,7 @@ struct density_rule {
   Density density;
 
   template <any_integrator Run>
-  [[nodiscard]] density_pace<Run, Density> pace(const Run& /*run*/) const {
+  [[nodiscard]] density_steps<Run, Density> sequence(const Run& /*run*/) const {
     return {static_cast<time_of<Run>>(epsilon), density};
   }
 };

@@ -3,14 +3,25 @@
 
 #include <cstdint>
 
-#include <canonica/step/outcome.hpp>
-#include <canonica/step/real.hpp>
+#include <canonica/problem/status.hpp>
+#include <canonica/simd/real.hpp>
 
 namespace canonica::detail {
 
+/// The count of steps must fit a 64-bit integer, with room for rounding it up.
+inline constexpr double most_steps = 0x1p62;
+
+inline constexpr reason bad_step{status::invalid_argument, "the step is zero or not finite",
+                                 "pass a finite step other than zero"};
+inline constexpr reason bad_time{status::invalid_argument, "the start or end time is not finite",
+                                 "pass finite times"};
+inline constexpr reason too_many_steps{status::invalid_argument,
+                                       "the span needs more than 2^62 steps",
+                                       "pass a longer step or a nearer end time"};
+
 template <real R>
 struct step_plan {
-  verdict refusal = nullptr;
+  error_code refusal = nullptr;
   std::uint64_t count = 0;
   R h = 0;
 };
@@ -25,10 +36,11 @@ step_plan<R> plan_steps(const R& t, const R& carry, const R& t_end, const R& h) 
   using W = wide_real<R>;
   const W span = W(W(t_end) - W(t)) - W(carry);
   const W steps = magnitude<W>(span / W(h));
-  if (!(steps < 0x1p62)) return {&too_many_steps};
+  if (!(steps < most_steps)) return {&too_many_steps};
   const W rounding = W(epsilon<R>());
-  W slack = rounding * W(larger(magnitude(t), magnitude(t_end))) / W(magnitude(h));
-  if (slack > 0x1p-20) slack = 0x1p-20;
+  // Where the times are coarse beside h, a step still grows by no more than a millionth.
+  const W slack =
+      smaller<W>(rounding * W(larger(magnitude(t), magnitude(t_end))) / W(magnitude(h)), 0x1p-20);
   const W enough = larger<W>(steps * (1 - 4 * rounding) - slack, W(1) / 2);
   auto count = static_cast<std::uint64_t>(enough);
   if (static_cast<W>(count) < enough) ++count;

@@ -12,22 +12,22 @@
 
 #include <cstddef>
 
-#include <canonica/step/real.hpp>
+#include <canonica/simd/real.hpp>
 #include <canonica/step/tableau.hpp>
 
 namespace canonica::detail {
 
 template <real R, std::size_t S>
 struct first_order_coefficients {
-  R weight[S]{};  ///< b_j, or 1 for a stage whose b_j is zero
-  R share[S]{};   ///< of L_j in the step: 1, or 0 for such a stage
+  R weight[S]{};       ///< b_j, or 1 for a stage whose b_j is zero
+  R step_weight[S]{};  ///< of L_j in the step: 1, or 0 for such a stage
   R mu[S][S]{};
 };
 
 template <real R, std::size_t S>
 struct second_order_coefficients {
-  R total{};  ///< q advances by h (total v + sum_j share_j L_j)
-  R share[S]{};
+  R total{};  ///< q advances by h (total v + sum_j step_weight_j L_j)
+  R step_weight[S]{};
   R row_sum[S]{};
   R eta[S][S]{};
 };
@@ -37,9 +37,14 @@ struct coefficients {
   R c[S]{};
   first_order_coefficients<R, S> q;
   first_order_coefficients<R, S> p;
-  second_order_coefficients<R, S> nystrom;
+  second_order_coefficients<R, S> second_order;
   /// The tableau is symplectic as far as the wide type shows. This only chooses how to round.
   bool symplectic = false;
+
+  /// Those of q or of p.
+  [[nodiscard]] constexpr const first_order_coefficients<R, S>& of(std::size_t variable) const {
+    return variable == q_index ? q : p;
+  }
 };
 
 template <real W, std::size_t S>
@@ -48,32 +53,40 @@ constexpr first_order_coefficients<W, S> divide_by_weights(const auto& a, const 
   for (std::size_t j = 0; j < S; ++j) {
     const bool counts = b[j] != 0;
     result.weight[j] = counts ? W(b[j]) : W(1);
-    result.share[j] = counts ? 1 : 0;
+    result.step_weight[j] = counts ? 1 : 0;
     for (std::size_t i = 0; i < S; ++i) result.mu[i][j] = a[i][j] / result.weight[j];
   }
   return result;
 }
 
+/// Eliminates the stage velocities from q' = v, v' = g.
 template <real W, std::size_t S>
 constexpr second_order_coefficients<W, S> compose(const first_order_coefficients<W, S>& q,
                                                   const first_order_coefficients<W, S>& p) {
   second_order_coefficients<W, S> result;
   for (std::size_t k = 0; k < S; ++k) {
-    const W b = q.weight[k] * q.share[k];
+    const W b = q.weight[k] * q.step_weight[k];
     result.total += b;
     for (std::size_t i = 0; i < S; ++i) {
       const W a = q.mu[i][k] * q.weight[k];
       result.row_sum[i] += a;
-      result.share[i] += b * p.mu[k][i];
+      result.step_weight[i] += b * p.mu[k][i];
       for (std::size_t j = 0; j < S; ++j) result.eta[i][j] += a * p.mu[k][j];
     }
   }
   return result;
 }
 
+/// Bounds the rounding of a sum of up to 16 products, which is the longest that is derived here.
+/// With less, equal numbers would be rounded apart; it is still far below the rounding to R.
+template <real W>
+constexpr W derivation_error() {
+  return 32 * epsilon<W>();
+}
+
 template <real W>
 constexpr bool agree_to_rounding(const W& x, const W& y) {
-  return magnitude<W>(x - y) <= 32 * epsilon<W>() * (1 + magnitude(x));
+  return magnitude<W>(x - y) <= derivation_error<W>() * (1 + magnitude(x));
 }
 
 template <tableau M, real W>
@@ -88,17 +101,18 @@ constexpr coefficients<W, M::stages> unrounded_coefficients() {
   } else {
     result.p = result.q;
   }
-  result.nystrom = compose(result.q, result.p);
+  result.second_order = compose(result.q, result.p);
   result.symplectic = true;
   for (std::size_t i = 0; i < s; ++i) {
     result.c[i] = M::template c<W>[i];
-    if (result.q.weight[i] != result.p.weight[i] || result.q.share[i] != result.p.share[i]) {
+    if (result.q.weight[i] != result.p.weight[i] ||
+        result.q.step_weight[i] != result.p.step_weight[i]) {
       result.symplectic = false;
     }
     for (std::size_t j = 0; j < s; ++j) {
       // b_i a_ij + b_j a_hat_ji = b_i b_j, divided by the weights
-      const W& left = result.q.share[i];
-      const W& right = result.q.share[j];
+      const W& left = result.q.step_weight[i];
+      const W& right = result.q.step_weight[j];
       if (!agree_to_rounding<W>(left * result.q.mu[i][j], right * (left - result.p.mu[j][i]))) {
         result.symplectic = false;
       }
@@ -112,7 +126,7 @@ template <real R, std::size_t S>
 constexpr void pair_up(first_order_coefficients<R, S>& q, first_order_coefficients<R, S>& p) {
   for (std::size_t i = 0; i < S; ++i) {
     for (std::size_t j = 0; j < S; ++j) {
-      if (q.share[i] == 0 || q.share[j] == 0) continue;
+      if (q.step_weight[i] == 0 || q.step_weight[j] == 0) continue;
       R& x = q.mu[i][j];
       R& y = p.mu[j][i];
       if (x == y) {
@@ -129,15 +143,15 @@ constexpr void pair_up(first_order_coefficients<R, S>& q, first_order_coefficien
 /// Puts r and eta on one binary grid, where their sums and differences are exact.
 template <real R, real W, std::size_t S>
 constexpr void align_on_grid(const coefficients<W, S>& wide, second_order_coefficients<R, S>& out) {
-  const auto& in = wide.nystrom;
+  const auto& in = wide.second_order;
   W top = 1;
   const auto cover = [&top](const W& x) {
-    while (magnitude(x) > top * (1 + 32 * epsilon<W>())) top *= 2;
+    while (magnitude(x) > top * (1 + derivation_error<W>())) top *= 2;
   };
   cover(in.total);
   for (std::size_t i = 0; i < S; ++i) {
     cover(in.row_sum[i]);
-    cover(in.share[i]);
+    cover(in.step_weight[i]);
     for (std::size_t j = 0; j < S; ++j) cover(in.eta[i][j]);
   }
   // Adding `shift` pushes the digits below the grid out of W.
@@ -155,10 +169,10 @@ constexpr void align_on_grid(const coefficients<W, S>& wide, second_order_coeffi
       if (agree_to_rounding(in.row_sum[i], in.row_sum[j])) r[i] = r[j];
     }
     out.row_sum[i] = static_cast<R>(r[i]);
-    if (wide.q.share[i] == 0) continue;
-    out.share[i] = static_cast<R>(W(total - r[i]));
+    if (wide.q.step_weight[i] == 0) continue;
+    out.step_weight[i] = static_cast<R>(W(total - r[i]));
     for (std::size_t j = 0; j < i; ++j) {
-      if (wide.q.share[j] == 0) continue;
+      if (wide.q.step_weight[j] == 0) continue;
       // The smaller entry is the one rounded, so that a zero stays zero.
       const bool lower = magnitude(in.eta[i][j]) < magnitude(in.eta[j][i]);
       const std::size_t m = lower ? i : j;
@@ -191,20 +205,20 @@ constexpr coefficients<R, M::stages> rounded_coefficients() {
   round(wide.c, result.c);
   round(wide.q.weight, result.q.weight);
   round(wide.p.weight, result.p.weight);
-  round(wide.q.share, result.q.share);
-  round(wide.p.share, result.p.share);
-  round(wide.nystrom.share, result.nystrom.share);
-  round(wide.nystrom.row_sum, result.nystrom.row_sum);
+  round(wide.q.step_weight, result.q.step_weight);
+  round(wide.p.step_weight, result.p.step_weight);
+  round(wide.second_order.step_weight, result.second_order.step_weight);
+  round(wide.second_order.row_sum, result.second_order.row_sum);
   for (std::size_t i = 0; i < s; ++i) {
     round(wide.q.mu[i], result.q.mu[i]);
     round(wide.p.mu[i], result.p.mu[i]);
-    round(wide.nystrom.eta[i], result.nystrom.eta[i]);
+    round(wide.second_order.eta[i], result.second_order.eta[i]);
   }
-  result.nystrom.total = static_cast<R>(wide.nystrom.total);
+  result.second_order.total = static_cast<R>(wide.second_order.total);
   result.symplectic = wide.symplectic;
   if (wide.symplectic) {
     pair_up(result.q, result.p);
-    align_on_grid(wide, result.nystrom);
+    align_on_grid(wide, result.second_order);
   }
   return result;
 }
@@ -219,13 +233,13 @@ constexpr bool sums_equal(R a, R b, R c, R d) {
 /// Whether the stored numbers satisfy the conditions of both forms, with no tolerance.
 template <builtin_real R, std::size_t S>
 constexpr bool exactly_symplectic(const coefficients<R, S>& stored) {
-  const auto& second = stored.nystrom;
+  const auto& second = stored.second_order;
   for (std::size_t i = 0; i < S; ++i) {
     if (stored.q.weight[i] != stored.p.weight[i]) return false;
-    if (stored.q.share[i] == 0) continue;
-    if (!sums_equal<R>(second.share[i], second.row_sum[i], second.total, 0)) return false;
+    if (stored.q.step_weight[i] == 0) continue;
+    if (!sums_equal<R>(second.step_weight[i], second.row_sum[i], second.total, 0)) return false;
     for (std::size_t j = 0; j < S; ++j) {
-      if (stored.q.share[j] == 0) continue;
+      if (stored.q.step_weight[j] == 0) continue;
       if (!sums_equal<R>(stored.q.mu[i][j], stored.p.mu[j][i], 1, 0)) return false;
       if (j < i &&
           !sums_equal(second.eta[i][j], second.row_sum[j], second.eta[j][i], second.row_sum[i])) {

@@ -1,19 +1,21 @@
-// How the stages are spread over vector registers, and in which order they are iterated.
+// What the lanes of a vector register hold, and in which order the stages are iterated.
+//
+// In a single run a lane holds a stage. Stages lie in blocks of one register each; spare lanes
+// repeat the last stage, with weight zero. The blocks of a group are updated together (Jacobi), and
+// groups one after another (Gauss-Seidel). With one stage a block, the vectors run across the
+// components instead or, in an ensemble, across the members.
 #pragma once
 
 #include <cstddef>
 
-#include <canonica/step/pack.hpp>
-#include <canonica/step/state.hpp>
+#include <canonica/simd/chunks.hpp>
 
 namespace canonica::detail {
 
-/// Stages lie in blocks, one stage a lane; spare lanes repeat the last stage, with weight zero. The
-/// blocks of a group are updated together (Jacobi), and groups one after another (Gauss-Seidel).
-/// With one lane a block, the vectors run across the unknowns instead.
 struct layout {
   std::size_t stages = 1;
-  std::size_t lanes = 1;
+  std::size_t members = 1;  ///< trajectories that are stepped at once, one a lane
+  std::size_t lanes = 1;    ///< stages in a block
   std::size_t group_blocks = 1;
   bool simd_calls = false;  ///< the callable gets a whole block at once
   bool unrolled = false;    ///< few enough unknowns to write out every loop
@@ -23,30 +25,49 @@ struct layout {
   [[nodiscard]] constexpr std::size_t padded() const { return blocks() * lanes; }
   [[nodiscard]] constexpr std::size_t groups() const { return blocks() / group_blocks; }
   [[nodiscard]] constexpr std::size_t group_lanes() const { return group_blocks * lanes; }
+  /// A sweep is one chain of dependent operations, so its length counts and not the work. An
+  /// ensemble has other members' chains to fill the gaps with.
+  [[nodiscard]] constexpr bool latency_bound() const { return unrolled && members == 1; }
 };
 
 struct layout_request {
   std::size_t stages = 1;
+  std::size_t members = 1;
   std::size_t unknowns = dynamic;  ///< real numbers iterated on, per stage
   bool simd_callable = false;
   bool is_explicit = false;
   bool simultaneous = false;  ///< the solver needs all stages in one group
 };
 
-/// With few unknowns an iteration is one chain of dependent operations, so all stages go at once.
-/// With many the processor is kept busy anyway, and small groups converge in fewer sweeps.
+/// Up to this many unknowns the processor waits for results, so all stages go at once. With more it
+/// is kept busy anyway, and small groups converge in fewer sweeps.
+inline constexpr std::size_t few_unknowns = 8;
+
+/// An unrolled sweep grows as the square of the stages, and beyond this takes too long to compile.
+inline constexpr std::size_t most_unrolled_stages = 16;
+
+/// A plain callable writes its lanes one by one. For fewer stages than this, that costs more than
+/// the vector product saves.
+inline constexpr std::size_t fewest_plain_stages_in_lanes = 3;
+
 template <real R>
 constexpr layout choose_layout(layout_request request) {
-  const bool few = request.unknowns <= 8 && request.stages <= 16 && simd_real<R>;
-  layout result{.stages = request.stages, .unrolled = few};
-  if (request.is_explicit || request.stages == 1) return result;
-  if (simd_real<R> && (request.simd_callable || (few && request.stages > 2))) {
+  const std::size_t s = request.stages;
+  const bool few = request.unknowns <= few_unknowns && s <= most_unrolled_stages && simd_real<R>;
+  layout result{.stages = s, .members = request.members, .unrolled = few};
+  if (request.is_explicit || s == 1) return result;
+  if (simd_real<R> && request.members == 1 &&
+      (request.simd_callable || (few && s >= fewest_plain_stages_in_lanes))) {
+    // The narrowest register that is more than half full: a wider one divides more slowly.
     result.lanes = native_lanes<R>;
-    while (result.lanes >= 2 * request.stages && result.lanes * sizeof(R) > 16) result.lanes /= 2;
+    while (result.lanes >= 2 * s && result.lanes * sizeof(R) > smallest_register_bytes)
+      result.lanes /= 2;
     result.simd_calls = request.simd_callable;
   }
-  if (few || request.simultaneous) result.group_blocks = result.blocks();
-  result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * request.stages + 2;
+  if (few || request.simultaneous || request.members > 1) result.group_blocks = result.blocks();
+  // Shuffles spare a trip through memory, but multiply the spare lanes too. So they are used only
+  // if those add no more than about a quarter.
+  result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * s + 2;
   return result;
 }
 

@@ -1,39 +1,40 @@
 // Everything that the stage equations read of a method, for one form and one layout.
 #pragma once
 
+#include <cstddef>
+
 #include <canonica/step/stage_table.hpp>
-#include <canonica/step/system.hpp>
-#include <canonica/step/variable.hpp>
 
 namespace canonica::detail {
 
 template <real R, form Form, layout Layout>
 struct method_tables {
-  stage_table<R, Layout> q;
-  optional_member<Form == form::coupled || Form == form::separable, stage_table<R, Layout>> p;
+  stage_table<R, Layout> stages[Form::has_stages(p_index) ? 2 : 1];
+  stage_row<R, Layout> step_weight[2];
   stage_row<R, Layout> c;
   stage_row<R, Layout> row_sum;
-  stage_row<R, Layout> q_share;
-  stage_row<R, Layout> p_share;
 };
+
+/// The matrix that makes the stage values of a variable from the increments of its source.
+template <form Form, real R, std::size_t S>
+constexpr const auto& stage_matrix_of(const coefficients<R, S>& method, std::size_t v) {
+  return Form::has_increments(v) ? method.of(v).mu : method.second_order.eta;
+}
 
 template <tableau M, real R, form Form, layout Layout>
 constexpr method_tables<R, Form, Layout> make_tables() {
   const auto& from = coefficients_of<M, R>();
   method_tables<R, Form, Layout> result;
-  if constexpr (Form == form::nystrom) {
-    result.q = {from.nystrom.eta, from.c, from.p.weight, Layout.group_lanes()};
-  } else {
-    // A separable sweep renews the increments of q only after all of its stages.
-    result.q = {from.q.mu, from.c, from.q.weight,
-                Form == form::separable ? M::stages : Layout.group_lanes()};
-    if constexpr (Form != form::single)
-      result.p = {from.p.mu, from.c, from.p.weight, Layout.group_lanes()};
+  for (std::size_t v = 0; v < (Form::has_p ? 2 : 1); ++v) {
+    result.step_weight[v] = {
+        Form::has_increments(v) ? from.of(v).step_weight : from.second_order.step_weight, false};
+    if (!Form::has_stages(v)) continue;
+    // Only the first call renews increments while the first sweep is still guessing.
+    result.stages[v] = {stage_matrix_of<Form>(from, v), from.c, from.of(Form::source(v)).weight,
+                        Form::source_call(v) == 0 ? Layout.group_lanes() : M::stages};
   }
   result.c = {from.c, true};
-  result.row_sum = {from.nystrom.row_sum, true};
-  result.q_share = {Form == form::nystrom ? from.nystrom.share : from.q.share, false};
-  result.p_share = {from.p.share, false};
+  result.row_sum = {from.second_order.row_sum, true};
   return result;
 }
 

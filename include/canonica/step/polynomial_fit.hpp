@@ -4,7 +4,7 @@
 
 #include <cstddef>
 
-#include <canonica/step/real.hpp>
+#include <canonica/simd/real.hpp>
 
 namespace canonica::detail {
 
@@ -24,6 +24,7 @@ struct polynomial_fit {
     for (std::size_t j = 0; j < S; ++j) {
       now[j] = 1;
       std::size_t twin = 0;
+      // Points that differ by rounding alone are one point: a term between them would be noise.
       while (magnitude<R>(x[twin] - x[j]) > 64 * epsilon<R>()) ++twin;
       if (twin == j && terms < most_terms) ++terms;
     }

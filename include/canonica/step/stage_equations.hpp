@@ -1,313 +1,339 @@
-// The stage equations of one method on one system: the operations that every solver is made of.
+// The stage equations of one method on one system, Y_i = y + sum_j mu_ij h b_j f(Y_j), as the three
+// operations that every solver is made of:
+//
+//   evaluate   increments from stage values, L_j = h b_j f(Y_j)
+//   update     stage values from increments, Y_i = y + sum_j mu_ij L_j
+//   finish     the new state, y + sum_j L_j
+//
+// They serve a single run, whose numbers are reals, and an ensemble, whose numbers are packs with a
+// member in each lane. No operation mixes the lanes of different members.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 
 #include <canonica/step/method_tables.hpp>
-#include <canonica/step/outcome.hpp>
 #include <canonica/step/stage_update.hpp>
-#include <canonica/step/system.hpp>
-#include <canonica/step/variable.hpp>
 
-namespace canonica::detail {
+namespace canonica {
 
-/// The second state of a system; a first-order system has none.
-template <class P>
-concept optional_state = state<P> || std::same_as<P, absent>;
+/// The work done since an integrator was made or reset.
+struct counters {
+  std::uint64_t steps = 0;           ///< completed steps
+  std::uint64_t iterations = 0;      ///< sweeps over the stages; none for an explicit method
+  std::uint64_t evaluations = 0;     ///< of the right-hand side, counted per stage
+  std::uint64_t factorisations = 0;  ///< of a matrix, by Newton's method
 
-template <state Q, optional_state P, form Form>
+  friend bool operator==(const counters&, const counters&) = default;
+};
+
+namespace detail {
+
+/// The real numbers that have a value at each stage, or `dynamic`.
+template <form Form, state Q, optional_state P>
 constexpr std::size_t iterated_unknowns() {
-  if constexpr (Form == form::single || Form == form::nystrom) {
-    return flat_extent<Q>;
-  } else {
+  if constexpr (Form::has_stages(p_index)) {
     return is_dynamic<Q> || is_dynamic<P> ? dynamic : flat_extent<Q> + flat_extent<P>;
+  } else {
+    return flat_extent<Q>;
   }
 }
 
-template <optional_state P, layout Layout, bool HasStages>
-struct second_variable {
+/// Whether the right-hand side can be called with packs in place of real numbers.
+template <class System, class Q, class P>
+concept callable_on_packs =
+    System::simd && simd_state<Q> && (std::same_as<P, absent> || simd_state<P>);
+
+template <optional_state State, layout Layout, form Form, std::size_t Index>
+struct variable_for {
   using type = absent;
 };
-template <state P, layout Layout, bool HasStages>
-struct second_variable<P, Layout, HasStages> {
-  using type = variable<P, Layout, HasStages>;
+template <state State, layout Layout, form Form, std::size_t Index>
+struct variable_for<State, Layout, Form, Index> {
+  using type = variable<State, Layout, Form::has_stages(Index), Form::has_increments(Index)>;
 };
 
-/// In a first-order system `q` is y. In a second-order system only q has stage values and only p
-/// has increments. `Simultaneous` puts all stages in one group.
-template <tableau M, system System, state Q, optional_state P, bool Simultaneous>
+/// `Simultaneous` puts all stages in one group. `Members` trajectories are stepped at once.
+template <tableau M, system System, state Q, optional_state P, bool Simultaneous,
+          std::size_t Members = 1>
 class stage_equations {
  public:
   using method_type = M;
   using system_type = System;
+  using form = typename System::form;
+  using q_type = Q;
+  using p_type = P;
   using R = real_of<Q>;
-  static constexpr form kind = System::kind;
+  using N = lanes_of<R, Members>;
   static constexpr std::size_t s = M::stages;
-  static constexpr bool has_p = kind != form::single;
-  static constexpr const structure<s>& pattern = structure_of<M, kind>;
+  static constexpr const auto& pattern = structure_of<M, form>;
   static constexpr layout shape =
       choose_layout<R>({.stages = s,
-                        .unknowns = iterated_unknowns<Q, P, kind>(),
-                        .simd_callable = System::simd && simd_state<Q> && (!has_p || simd_state<P>),
+                        .members = Members,
+                        .unknowns = iterated_unknowns<form, Q, P>(),
+                        .simd_callable = callable_on_packs<System, Q, P>,
                         .is_explicit = pattern.is_explicit,
                         .simultaneous = Simultaneous});
 
-  System system;
-  variable<Q, shape, true, kind != form::nystrom> q;
-  typename second_variable<P, shape, kind != form::nystrom>::type p;
-  R t;
-  R t_carry = 0;
-  R h = 0;
+  /// The groups of an ensemble point to one system, which may hold large tables.
+  std::conditional_t<Members == 1, System, System*> system;
+  typename variable_for<Q, shape, form, q_index>::type q;
+  typename variable_for<P, shape, form, p_index>::type p;
+  N t = 0;
+  N t_carry = 0;
+  N h = 0;
   counters work;
 
+  stage_equations()
+    requires(Members > 1)
+      : system(nullptr) {}
   stage_equations(System problem, const R& t0, const Q& q0, const P& p0)
+    requires(Members == 1)
       : system(std::move(problem)), q(q0), p(p0), t(t0) {}
 
   static const coefficients<R, s>& method() { return coefficients_of<M, R>(); }
 
-  /// body(variable, its first-order coefficients) for q, and then for p.
+  template <std::size_t Index>
+  CANONICA_INLINE auto& part() {
+    if constexpr (Index == q_index) {
+      return q;
+    } else {
+      return p;
+    }
+  }
+
+  /// body(variable, its index as a constant) for q, and then for p.
   CANONICA_INLINE void each_variable(const auto& body) {
-    body(q, method().q);
-    if constexpr (has_p) body(p, method().p);
+    body(q, index_constant<q_index>{});
+    if constexpr (form::has_p) body(p, index_constant<p_index>{});
   }
 
-  void set_step(const R& step) {
+  void set_step(const N& step) {
     h = step;
-    inverse_h_ = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
-    for (std::size_t j = 0; j < s; ++j) {
-      q_weights_.at[j] = h * method().q.weight[j];
-      p_weights_.at[j] = h * method().p.weight[j];
-    }
-  }
-
-  /// Evaluates an explicit method, stage by stage.
-  CANONICA_INLINE void evaluate_in_order() {
-    unroll<kind == form::separable ? 2 * s : s>([&](auto turn) CANONICA_INLINE {
-      constexpr std::size_t task = pattern.order[turn];
-      constexpr std::size_t i = task % s;
-      if constexpr (task < s) update_q(i, pattern.q_row[i], false);
-      if constexpr (task >= s || kind == form::coupled) update_p(i, pattern.p_row[i], false);
-      evaluate<(task >= s)>({i, 0});
+    if constexpr (shape.latency_bound()) inverse_h_ = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
+    each_variable([&](auto& /*part*/, std::size_t v) {
+      for (std::size_t j = 0; j < s; ++j) hb_[v].at[j] = h * method().of(v).weight[j];
     });
-    work.evaluations += s;
   }
 
-  /// One fixed-point iteration. A first sweep may `extrapolate` the step before; a later one
-  /// returns the squared relative change of the stages.
-  CANONICA_INLINE R sweep(bool first, bool extrapolate) {
-    if constexpr (turns == 1) {
-      if (first) {
-        update_group(0, extrapolate);
-        return 0;
-      }
-      evaluate_group<false>(0);
-      ++work.iterations;
-      return update_group(0, false);
-    } else {
-      if (first) at_rest_ = 0;
-      R change = -R(0);
-      unroll<turns / shape.groups()>([&](auto half) CANONICA_INLINE {
-        repeat<shape.groups(), shape.groups() == 1>([&](std::size_t group) CANONICA_INLINE {
-          if (at_rest_ == turns) return;
-          const R moved = half == 0 ? update_group(group, extrapolate) : update_momenta(group);
-          change += moved;
-          // The same stage values would give the same increments.
-          at_rest_ = !first && moved == 0 ? at_rest_ + 1 : 0;
-          if (at_rest_ == 0) evaluate_group<half == 1>(group);
-        });
-      });
-      ++work.iterations;
-      return change;
-    }
+  void clear_increments(const auto& where) {
+    each_variable([&](auto& part, std::size_t /*v*/) { part.clear_increments(where); });
   }
 
-  /// New stage values of one group; in the separable form those of q only.
-  CANONICA_INLINE R update_group(std::size_t group, bool extrapolate) {
-    const auto over = [&](const column_set<s>& of_q, [[maybe_unused]] const column_set<s>& of_p)
-                          CANONICA_INLINE {
-                            const std::size_t first = group * shape.group_blocks;
-                            R moved = update_q(first, of_q, extrapolate);
-                            if constexpr (kind == form::coupled)
-                              moved += update_p(first, of_p, extrapolate);
-                            return moved;
-                          };
-    // The starting guess reads every increment, also one that the iteration has no use for.
-    if constexpr (pattern.q_any != all || (kind == form::coupled && pattern.p_any != all)) {
-      if (extrapolate) return over(all, all);
-    }
-    return over(pattern.q_any, pattern.p_any);
-  }
-
-  /// New stage values of p in the separable form, whose forces are always those of this step.
-  CANONICA_INLINE R update_momenta([[maybe_unused]] std::size_t group) {
-    if constexpr (kind == form::separable) {
-      return update_p(group * shape.group_blocks, pattern.p_any, false);
-    } else {
-      return 0;
-    }
-  }
-
-  /// New increments from all stage values.
-  CANONICA_RARE void evaluate_all() {
-    repeat<shape.blocks(), false>([&](std::size_t block) {
-      evaluate_block<false>(block);
-      if constexpr (kind == form::separable) evaluate_block<true>(block);
+  /// Whether a callable has changed the length of its output, which was then left unused.
+  CANONICA_INLINE bool output_was_resized() {
+    bool resized = false;
+    each_variable([&]<class Part>(const Part& part, std::size_t /*v*/) CANONICA_INLINE {
+      if constexpr (Part::extent == dynamic) resized = resized || part.output_was_resized;
     });
-    work.evaluations += s;
+    return resized;
   }
 
-  /// body(variable, offset) for each variable that has stage values. offset(i, k) is Y_ik - y_k by
-  /// the stage equations, and the sum of the magnitudes of its terms.
-  void each_unknown(const auto& body) {
-    const auto combine = [](const auto& matrix, const auto& source, std::size_t i, std::size_t k,
-                            R sum) {
-      R size = magnitude(sum);
-      for (std::size_t j = 0; j < s; ++j) {
-        const R term = matrix[i][j] * source.increment(j, k);
-        sum += term;
-        size += magnitude(term);
+  /// New stage values in one group, of the variables that a call reads. With `extrapolate`, the
+  /// increments are those of the step before. Returns the sum of the squared relative changes.
+  template <std::size_t Call>
+  CANONICA_INLINE N update(std::size_t group, bool extrapolate) {
+    N moved = -N(0);
+    each_variable([&]<std::size_t V>(auto& /*part*/, index_constant<V>) CANONICA_INLINE {
+      if constexpr (contains(form::calls[Call].reads, V)) {
+        const std::size_t first = group * shape.group_blocks;
+        if constexpr (pattern.is_explicit) {
+          update_variable<V>(first, pattern.row[V][group], false);
+        } else if (pattern.any_row[V] != all && extrapolate) {
+          // The guess reads every increment, also one that the iteration has no use for.
+          moved += update_variable<V>(first, all, true);
+        } else {
+          moved += update_variable<V>(first, pattern.any_row[V], extrapolate);
+        }
       }
-      return std::pair<R, R>(sum, size);
-    };
-    if constexpr (kind == form::nystrom) {
-      body(q, [&](std::size_t i, std::size_t k) {
-        const auto& second = method().nystrom;
-        const auto [sum, size] =
-            combine(second.eta, p, i, k, second.row_sum[i] * p.components()[k]);
-        return std::pair<R, R>(h * sum + q.carry[k], magnitude(h) * size);
-      });
-    } else {
-      each_variable([&](auto& part, const auto& first) {
-        body(part, [&](std::size_t i, std::size_t k) {
-          return combine(first.mu, part, i, k, part.carry[k]);
-        });
-      });
-    }
+    });
+    return moved;
   }
 
-  /// Adds the step to the state and the time, unless the result would not be finite.
-  CANONICA_INLINE verdict finish() {
-    R zero_if_finite = (t + h) * 0;
-    if constexpr (kind == form::nystrom) {
-      zero_if_finite += q.propose([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
-        CANONICA_KEEP_ORDER
-        const C rest = p.template total<C, false>(k, table().q_share) + load<C>(p.carry.data() + k);
-        return C(C(h) * (C(method().nystrom.total) * load<C>(p.components() + k) + rest));
-      });
-    } else {
-      zero_if_finite += propose(q, table().q_share);
-    }
-    if constexpr (has_p) zero_if_finite += propose(p, table().p_share);
-    if (!(zero_if_finite == 0)) return &bad_slope;
-    each_variable([](auto& part, const auto& /*coefficients*/)
-                      CANONICA_INLINE { part.template commit<!pattern.is_explicit>(); });
-    t_carry = add_with_carry<R>(t, h + t_carry);
-    ++work.steps;
-    return nullptr;
-  }
-
- private:
-  /// The groups in a sweep; a separable one takes those of q and then those of p.
-  static constexpr std::size_t turns = (kind == form::separable ? 2 : 1) * shape.groups();
-  static constexpr column_set<s> all = column_set<s>::full();
-
-  CANONICA_INLINE static const auto& table() { return stored<R, make_tables<M, R, kind, shape>>(); }
-
-  CANONICA_INLINE R update_q(std::size_t first, const column_set<s>& used, bool extrapolate) {
-    const auto& matrix = extrapolate ? table().q.guess : table().q.iterate;
-    if constexpr (kind == form::nystrom) {
-      return update_stages(q, first, used, matrix, p,
-                           drift<R, shape>{h, inverse_h_, table().row_sum});
-    } else {
-      return update_stages(q, first, used, matrix, q, absent{});
-    }
-  }
-
-  CANONICA_INLINE R update_p(std::size_t first, const column_set<s>& used, bool extrapolate) {
-    return update_stages(p, first, used, extrapolate ? table().p.guess : table().p.iterate, p,
-                         absent{});
-  }
-
-  template <bool Velocities>
-  CANONICA_INLINE void evaluate_group(std::size_t group) {
-    repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= 4>(
+  /// New increments in one group, from one call. Only the members `where` take them.
+  template <std::size_t Call>
+  CANONICA_INLINE void evaluate(std::size_t group, const auto& where) {
+    repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= most_unrolled_calls>(
         [&](std::size_t b)
-            CANONICA_INLINE { evaluate_block<Velocities>(group * shape.group_blocks + b); });
-    if constexpr (!Velocities) {
+            CANONICA_INLINE { evaluate_block<Call>(group * shape.group_blocks + b, where); });
+    if constexpr (Call == 0 && Members == 1) {
       work.evaluations +=
           shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
     }
   }
 
-  template <bool Velocities>
-  CANONICA_INLINE void evaluate_block(std::size_t block) {
-    if constexpr (shape.simd_calls || shape.lanes == 1) {
-      evaluate<Velocities>({block, 0});
+  /// New increments from all stage values, in code that exists once.
+  CANONICA_RARE void evaluate_all() {
+    repeat<shape.blocks(), false>([&](std::size_t block) {
+      unroll<form::call_count>(
+          [&](auto call) CANONICA_INLINE { evaluate_block<decltype(call)::value>(block, true); });
+    });
+    work.evaluations += s;
+  }
+
+  /// body(variable, offset, index) for each variable that has stage values. offset(i, k) is
+  /// Y_ik - y_k by the stage equations, and the sum of the magnitudes of its terms, which bounds
+  /// its rounding.
+  void each_unknown(const auto& body) {
+    each_variable([&]<class Part, std::size_t V>(Part& target, index_constant<V> index) {
+      const auto offset = [&](std::size_t i, std::size_t k) {
+        const auto& source = part<form::source(V)>();
+        R sum = target.carry[k];
+        if constexpr (!Part::has_increments)
+          sum = method().second_order.row_sum[i] * source.components()[k];
+        R size = magnitude(sum);
+        for (std::size_t j = 0; j < s; ++j) {
+          const R term = stage_matrix_of<form>(method(), V)[i][j] * source.increment(j, k);
+          sum += term;
+          size += magnitude(term);
+        }
+        if constexpr (Part::has_increments) return std::pair<R, R>(sum, size);
+        return std::pair<R, R>(h * sum + target.carry[k], magnitude(h) * size);
+      };
+      if constexpr (Part::has_stages) body(target, offset, index);
+    });
+  }
+
+  /// Renews the scales of the members `where` from the present increments. A single run does that
+  /// in finish(); an ensemble does it here, so that a member need not store its scale.
+  CANONICA_INLINE void rescale(const auto& where) {
+    each_variable([&]<std::size_t V>(auto& part, index_constant<V>) CANONICA_INLINE {
+      if constexpr (contains(form::calls[0].reads, V)) part.rescale(step_change<V>(), where);
+    });
+  }
+
+  /// Adds the step to the state and the time of the members that are `solved` and stay finite, and
+  /// returns those. The others keep their state.
+  CANONICA_INLINE mask_of<N> finish(mask_of<N> solved) {
+    N zero_if_finite = (t + h) * 0;
+    each_variable([&]<std::size_t V>(auto& part, index_constant<V>)
+                      CANONICA_INLINE { zero_if_finite += part.propose(step_change<V>()); });
+    const mask_of<N> good = solved && zero_if_finite == N(0);
+    if constexpr (Members == 1) {
+      if (!good) return false;
+      ++work.steps;
+    }
+    each_variable([&](auto& part, std::size_t /*v*/) CANONICA_INLINE {
+      part.template commit<!pattern.is_explicit && Members == 1>(good);
+    });
+    t_carry = add_with_carry<N>(t, h + t_carry);
+    return good;
+  }
+
+ private:
+  static constexpr column_set<s> all = column_set<s>::full();
+
+  CANONICA_INLINE static const auto& table() { return stored<R, make_tables<M, R, form, shape>>(); }
+
+  template <std::size_t V>
+  CANONICA_INLINE N update_variable(std::size_t first, const column_set<s>& used,
+                                    bool extrapolate) {
+    const auto& matrix = extrapolate ? table().stages[V].guess : table().stages[V].iterate;
+    if constexpr (form::has_increments(V)) {
+      return update_stages(part<V>(), first, used, matrix, part<V>(), absent{});
     } else {
-      const auto call_for = [&](std::size_t lane)
-                                CANONICA_INLINE { evaluate<Velocities>({block, lane}); };
-      if constexpr (s < shape.lanes && s <= 4) {
-        repeat<s>(call_for);
+      return update_stages(q, first, used, matrix, p,
+                           velocity_term<R, shape>{h, inverse_h_, table().row_sum});
+    }
+  }
+
+  /// The change of a variable over the step, as a function of a chunk of components.
+  template <std::size_t V>
+  CANONICA_INLINE auto step_change() {
+    return [this]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
+      const auto& weight = table().step_weight[V];
+      if constexpr (form::has_increments(V)) {
+        return this->template part<V>().template total<C, !pattern.has_zero_weight>(k, weight);
       } else {
-        // A plain loop over adjacent numbers, which the compiler may vectorise, callable and all.
-        const std::size_t count =
-            shape.padded() == s || block + 1 < shape.blocks() ? shape.lanes : s % shape.lanes;
-#pragma GCC unroll 1
-        for (std::size_t lane = 0; lane < count; ++lane) call_for(lane);
+        const C rest = p.template total<C, false>(k, weight) + load<C>(p.carry.data() + k);
+        return C(C(h) * (C(method().second_order.total) * load<C>(p.components() + k) + rest));
       }
+    };
+  }
+
+  template <std::size_t Call>
+  CANONICA_INLINE void evaluate_block(std::size_t block, const auto& where) {
+    const auto call_for = [&](std::size_t lane)
+                              CANONICA_INLINE { call_once<Call>({block, lane}, where); };
+    if constexpr (shape.simd_calls || shape.lanes == 1) {
+      call_for(0);
+    } else if constexpr (s < shape.lanes && s <= most_unrolled_calls) {
+      repeat<s>(call_for);
+    } else {
+      // A plain loop over adjacent numbers, which the compiler may vectorise, callable and all.
+      const std::size_t count =
+          shape.padded() == s || block + 1 < shape.blocks() ? shape.lanes : s % shape.lanes;
+#pragma GCC unroll 1
+      for (std::size_t lane = 0; lane < count; ++lane) call_for(lane);
     }
   }
 
   /// One call of the right-hand side, for a block or for a stage.
-  template <bool Velocities>
-  CANONICA_INLINE void evaluate(position unit) {
+  template <std::size_t Call>
+  CANONICA_INLINE void call_once(position unit, const auto& where) {
+    constexpr call_pattern call = form::calls[Call];
     const auto time = [&]() CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
       if constexpr (shape.simd_calls) {
         return t + (t_carry + h * table().c.block(unit.block));
       } else {
-        return R(t + (t_carry + h * table().c.at[unit.block * shape.lanes + unit.lane]));
+        return N(t + (t_carry + h * table().c.at[unit.block * shape.lanes + unit.lane]));
       }
     }();
-    if constexpr (kind == form::single) {
-      auto&& dy = q.blank_output();
-      system.slope(time, q.input(unit), dy);
-      q.deposit(unit, dy, q_weights_);
-    } else if constexpr (kind == form::coupled) {
-      auto&& dq = q.blank_output();
-      auto&& dp = p.blank_output();
-      system.slopes(time, q.input(unit), p.input(unit), dq, dp);
-      q.deposit(unit, dq, q_weights_);
-      p.deposit(unit, dp, p_weights_);
-    } else if constexpr (Velocities) {
-      auto&& dq = q.blank_output();
-      system.velocity(time, p.input(unit), dq);
-      q.deposit(unit, dq, q_weights_);
+    auto&& dq = output<call.writes, q_index>();
+    auto&& dp = output<call.writes, p_index>();
+    form::template evaluate<Call>(callables(), time, input<call.reads, q_index>(unit),
+                                  input<call.reads, p_index>(unit), dq, dp);
+    if constexpr (contains(call.writes, q_index)) q.store_increments(unit, dq, hb_[q_index], where);
+    if constexpr (contains(call.writes, p_index)) p.store_increments(unit, dp, hb_[p_index], where);
+  }
+
+  template <variable_set Reads, std::size_t V>
+  CANONICA_INLINE decltype(auto) input([[maybe_unused]] position unit) {
+    if constexpr (contains(Reads, V)) {
+      return part<V>().input(unit);
     } else {
-      auto&& dp = p.blank_output();
-      system.force(time, q.input(unit), dp);
-      p.deposit(unit, dp, p_weights_);
+      return absent{};
     }
   }
 
-  CANONICA_INLINE static R propose(auto& part, const stage_row<R, shape>& share) {
-    return part.propose([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
-      return part.template total<C, !pattern.has_zero_weight>(k, share);
-    });
+  template <variable_set Writes, std::size_t V>
+  CANONICA_INLINE decltype(auto) output() {
+    if constexpr (contains(Writes, V)) {
+      return part<V>().blank_output();
+    } else {
+      return absent{};
+    }
   }
 
-  stage_row<R, shape> q_weights_;  ///< h b_j
-  stage_row<R, shape> p_weights_;
-  R inverse_h_ = 0;
-  std::size_t at_rest_ = 0;  ///< how many groups in a row have not moved
+  CANONICA_INLINE System& callables() {
+    if constexpr (Members == 1) {
+      return system;
+    } else {
+      return *system;
+    }
+  }
+
+  stage_row<N, shape> hb_[2];  ///< h b_j, for q and for p
+  N inverse_h_ = 0;
 };
 
 template <class E>
-concept equations = requires(E& e) {
-  typename E::R;
+concept equations = form<typename E::form> && requires {
+  typename E::N;
   { E::shape } -> std::convertible_to<layout>;
-  e.evaluate_all();
 };
 
-}  // namespace canonica::detail
+/// body(variable) for y, or for q and then p.
+template <class E>
+  requires equations<std::remove_const_t<E>>
+void each_variable(E& equations, const auto& body) {
+  body(equations.q);
+  if constexpr (E::form::has_p) body(equations.p);
+}
+
+}  // namespace detail
+}  // namespace canonica

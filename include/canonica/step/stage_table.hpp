@@ -1,8 +1,10 @@
-// The coefficients of one set of stage equations, arranged for a layout, with its starting guess.
+// The matrix of one variable's stage equations, arranged for a layout, and its starting guess.
+//
+// The guess extrapolates the slopes of the last step by a polynomial. That is linear in the last
+// increments, so it is folded into the matrix of the first sweep, and costs nothing.
 #pragma once
 
 #include <cstddef>
-#include <limits>
 
 #include <canonica/step/coefficients.hpp>
 #include <canonica/step/layout.hpp>
@@ -11,7 +13,7 @@
 namespace canonica::detail {
 
 /// One number a stage, padded to whole blocks.
-template <real R, layout Layout>
+template <lanes R, layout Layout>
 struct alignas(simd_real<R> ? sizeof(R) * Layout.lanes : alignof(R)) stage_row {
   R at[Layout.padded()]{};
 
@@ -62,7 +64,7 @@ struct stage_table {
                         const R (&c)[Layout.stages], const R (&weight)[Layout.stages],
                         std::size_t group_lanes) {
     constexpr std::size_t s = Layout.stages;
-    using W = std::conditional_t<simd_real<R>, long double, R>;
+    using W = extended_real<R>;
     W when[s]{};
     W wide_weight[s]{};
     for (std::size_t j = 0; j < s; ++j) wide_weight[j] = weight[j];

@@ -1,4 +1,8 @@
-// The matrix product of an iteration: new stage values from the increments.
+// The matrix product of an iteration: new stage values from the increments,
+//
+//   Y_i = y + (carry + sum_j mu_ij L_j)    or    Q_i = q + (carry + h (r_i v + sum_j eta_ij L_j)).
+//
+// The small terms are summed first, so that a stage value is rounded once, and includes the carry.
 #pragma once
 
 #include <concepts>
@@ -10,44 +14,56 @@
 
 namespace canonica::detail {
 
-/// What the second-order form adds: Q_i = q + h (carry / h + r_i v + sum_j eta_ij L_j).
+/// What the second-order form needs beside its matrix.
 template <real R, layout Layout>
-struct drift {
-  R h;
-  R inverse_h;
+struct velocity_term {
+  lanes_of<R, Layout.members> h;
+  lanes_of<R, Layout.members> inverse_h;
   const stage_row<R, Layout>& row_sum;
 };
 
-template <class D, class R, layout Layout>
-concept optional_drift = std::same_as<D, absent> || std::same_as<D, drift<R, Layout>>;
+template <class T, class R, layout Layout>
+concept optional_velocity = std::same_as<T, absent> || std::same_as<T, velocity_term<R, Layout>>;
 
 template <class Part>
 concept stage_variable = requires(Part& part) {
-  { part.components() } -> std::same_as<const typename Part::R*>;
+  { part.components() } -> std::same_as<const typename Part::N*>;
   part.carry;
 };
 
+/// Independent sums in flight. Fewer leave the multiply-add units idle for their latency; more
+/// spill out of the 16 vector registers that every target has.
+inline constexpr std::size_t fewest_sums = 6;
+inline constexpr std::size_t most_sums = 12;
+
+/// Into how many partial sums a sum of so many terms is split, if there are registers to `spare`.
+constexpr std::size_t chains_for(std::size_t terms, std::size_t spare) {
+  if (spare >= 4 && terms >= 8) return 4;
+  return spare >= 2 && terms >= 3 ? 2 : 1;
+}
+
 /// One group of stages of `Tile` chunks of components, from component k on. All their sums
 /// advance together, since a processor looks only a short way ahead for independent work.
-template <lanes C, std::size_t Tile, real R, layout Layout, optional_drift<R, Layout> Drift>
-CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t k,
-                                        std::size_t first, const column_set<Layout.stages>& used,
+template <lanes C, std::size_t Tile, stage_variable Target, real R, layout Layout,
+          optional_velocity<R, Layout> Velocity>
+CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size_t first,
+                                        const column_set<Layout.stages>& used,
                                         const stage_matrix<R, Layout>& m,
-                                        const stage_variable auto& source, const Drift& drift) {
+                                        const stage_variable auto& source,
+                                        const Velocity& velocity) {
   constexpr std::size_t blocks = Layout.group_blocks;
-  using V = lanes_of<R, Layout.lanes>;
+  using V = typename Target::V;
   using S = std::conditional_t<Layout.lanes == 1, C, V>;
-  constexpr bool second_order = !std::same_as<Drift, absent>;
+  constexpr bool second_order = !std::same_as<Velocity, absent>;
   constexpr std::size_t columns = stage_matrix<R, Layout>::columns;
-  // With few unknowns one sum is split into chains, as far as twelve registers go.
-  constexpr std::size_t spare =
-      Layout.unrolled && (Layout.simd_calls || columns > 4) ? 12 / (blocks * Tile) : 1;
-  constexpr std::size_t chains =
-      spare >= 4 && columns >= 8 ? 4 : (spare >= 2 && columns >= 3 ? 2 : 1);
+  // The increments of a plain callable arrive one by one, so a short sum gains nothing by a split.
+  constexpr bool split = Layout.latency_bound() && (Layout.simd_calls || columns > 4);
+  constexpr std::size_t chains = chains_for(columns, split ? most_sums / (blocks * Tile) : 1);
   const auto each = [](const auto& body) CANONICA_INLINE {
     repeat<Tile * blocks>([&](std::size_t n) CANONICA_INLINE { body(n / blocks, n % blocks); });
   };
-  const auto at = [k](std::size_t n) CANONICA_INLINE { return k + n * lane_count<C>; };
+  const auto at = [k](std::size_t n)
+                      CANONICA_INLINE { return k + n * (lane_count<C> / Layout.members); };
 
   S sum[Tile][blocks][chains];
   each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
@@ -55,9 +71,10 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     repeat<chains>([&](std::size_t chain) CANONICA_INLINE { sum[n][b][chain] = -R(0); });
     S& start = sum[n][b][chains - 1];
     if constexpr (second_order) {
-      if constexpr (Layout.unrolled)
-        start = S(C(load<C>(target.carry.data() + at(n)) * C(drift.inverse_h)));
-      start += S(drift.row_sum.block(first + b)) * S(load<C>(source.components() + at(n)));
+      // Entering as carry / h, the carry is off the chain that waits for the increments.
+      if constexpr (Layout.latency_bound())
+        start = S(C(load<C>(target.carry.data() + at(n)) * C(velocity.inverse_h)));
+      start += S(velocity.row_sum.block(first + b)) * S(load<C>(source.components() + at(n)));
     } else {
       start = S(load<C>(target.carry.data() + at(n)));
     }
@@ -95,8 +112,8 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
     if constexpr (chains >= 2) offset += sum[n][b][1];
     if constexpr (chains == 4) offset += sum[n][b][2] + sum[n][b][3];
     if constexpr (second_order) {
-      offset *= S(drift.h);
-      if constexpr (!Layout.unrolled) offset += S(load<C>(target.carry.data() + at(n)));
+      offset *= S(velocity.h);
+      if constexpr (!Layout.latency_bound()) offset += S(load<C>(target.carry.data() + at(n)));
     }
     const S next = S(load<C>(target.components() + at(n))) + offset;
     V* const slot = flat<V>(target.stages[first + b]) + at(n);
@@ -107,23 +124,24 @@ CANONICA_INLINE inline auto update_tile(stage_variable auto& target, std::size_t
   return S(squares[0] + squares[1]);
 }
 
-/// Y_i = y + (carry + sum_j m_ij L_j) for the group that starts at block `first`, over the columns
-/// `used`. Returns the sum of the squared changes, each relative to its component's scale.
-template <stage_variable Target, real R, layout Layout, optional_drift<R, Layout> Drift>
-CANONICA_INLINE inline R update_stages(Target& target, std::size_t first,
-                                       const column_set<Layout.stages>& used,
-                                       const stage_matrix<R, Layout>& m,
-                                       const stage_variable auto& source, const Drift& drift) {
+/// New stage values for the group that starts at block `first`, from the columns `used`. Returns
+/// the sum of the squared changes, each relative to its component's scale.
+template <stage_variable Target, real R, layout Layout, optional_velocity<R, Layout> Velocity>
+CANONICA_INLINE inline auto update_stages(Target& target, std::size_t first,
+                                          const column_set<Layout.stages>& used,
+                                          const stage_matrix<R, Layout>& m,
+                                          const stage_variable auto& source,
+                                          const Velocity& velocity) {
+  using N = typename Target::N;
   constexpr std::size_t blocks = Layout.group_blocks;
-  constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<R> : 1;
-  constexpr std::size_t tile = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled) && blocks < 6
-                                   ? (5 + blocks) / blocks
-                                   : 1;
-  return sum_over_tiles<R, across, tile, Target::extent>(
+  constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<N> : 1;
+  constexpr bool tiled = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled);
+  constexpr std::size_t tile = tiled ? (fewest_sums + blocks - 1) / blocks : 1;
+  return sum_over_tiles<N, across, tile, Target::extent>(
       target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>,
                                                     index_constant<Tile>) CANONICA_INLINE {
         return update_tile<C, Tile>(target, k, first, used, Layout.lanes > 1 ? opaque(m) : m,
-                                    source, drift);
+                                    source, velocity);
       });
 }
 

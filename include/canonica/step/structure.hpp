@@ -1,10 +1,10 @@
 // Which stage needs which: zero coefficients vanish, and a method without cycles is not iterated.
+// That depends on the form too: Stormer-Verlet is explicit on q'' = g, but not on a general H.
 #pragma once
 
 #include <cstddef>
 
 #include <canonica/step/coefficients.hpp>
-#include <canonica/step/system.hpp>
 
 namespace canonica::detail {
 
@@ -26,68 +26,61 @@ struct column_set {
   }
 };
 
-template <std::size_t S>
+/// One call of the right-hand side at one stage.
+struct stage_call {
+  std::size_t call = 0;
+  std::size_t stage = 0;
+};
+
+template <std::size_t S, std::size_t Calls>
 struct structure {
-  column_set<S> q_row[S]{};  ///< the increments that stage i of q is made from
-  column_set<S> p_row[S]{};
-  column_set<S> q_any{};  ///< those that any stage of q is made from
-  column_set<S> p_any{};
+  column_set<S> row[2][S]{};  ///< the increments that stage i of q, or of p, is made from
+  column_set<S> any_row[2]{};
   bool has_zero_weight = false;
   bool is_explicit = false;
-  /// If explicit, the order of evaluation. In the separable form i < S is the force at stage i of
-  /// q, and S + i the velocity at stage i of p.
-  std::size_t order[2 * S]{};
+  stage_call order[Calls * S]{};  ///< if explicit: each needs only those before it
 };
 
 template <tableau M, form Form>
-constexpr structure<M::stages> find_structure() {
+constexpr structure<M::stages, Form::call_count> find_structure() {
   constexpr std::size_t s = M::stages;
   const auto& wide = wide_coefficients<M, double>();
-  structure<s> result;
+  structure<s, Form::call_count> result;
   for (std::size_t i = 0; i < s; ++i) {
-    if (wide.q.share[i] == 0 || wide.p.share[i] == 0) result.has_zero_weight = true;
+    if (wide.q.step_weight[i] == 0 || wide.p.step_weight[i] == 0) result.has_zero_weight = true;
     for (std::size_t j = 0; j < s; ++j) {
-      bool needed = wide.q.mu[i][j] != 0;
-      if constexpr (Form == form::nystrom) {
-        // A sum that cancels in long double need not cancel in a wider type.
-        needed = false;
-        for (std::size_t k = 0; k < s && !needed; ++k)
-          needed = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
+      // eta is read term by term: a sum that cancels in long double need not in a wider type.
+      bool needed[2]{!Form::second_order && wide.q.mu[i][j] != 0, wide.p.mu[i][j] != 0};
+      for (std::size_t k = 0; Form::second_order && k < s && !needed[q_index]; ++k)
+        needed[q_index] = wide.q.mu[i][k] != 0 && wide.p.mu[k][j] != 0;
+      for (std::size_t v = 0; v < 2; ++v) {
+        if (needed[v]) result.row[v][i].has[j] = result.any_row[v].has[j] = true;
       }
-      result.q_row[i].has[j] = needed;
-      result.p_row[i].has[j] = wide.p.mu[i][j] != 0;
-      result.q_any.has[j] = result.q_any.has[j] || needed;
-      result.p_any.has[j] = result.p_any.has[j] || wide.p.mu[i][j] != 0;
     }
   }
 
-  constexpr std::size_t tasks = Form == form::separable ? 2 * s : s;
-  bool done[tasks]{};
-  const auto ready = [&](std::size_t task) {
-    const std::size_t i = task % s;
-    for (std::size_t j = 0; j < s; ++j) {
-      if constexpr (Form == form::separable) {
-        if (task < s ? result.q_row[i].has[j] && !done[s + j] : result.p_row[i].has[j] && !done[j])
-          return false;
-      } else if (!done[j] &&
-                 (result.q_row[i].has[j] || (Form == form::coupled && result.p_row[i].has[j]))) {
-        return false;
+  // A topological sort, which fails if there is a cycle.
+  bool done[Form::call_count][s]{};
+  const auto ready = [&](std::size_t call, std::size_t i) {
+    for (std::size_t v = 0; v < 2; ++v) {
+      for (std::size_t j = 0; contains(Form::calls[call].reads, v) && j < s; ++j) {
+        if (result.row[v][i].has[j] && !done[Form::source_call(v)][j]) return false;
       }
     }
-    return !done[task];
+    return !done[call][i];
   };
-  for (std::size_t position = 0; position < tasks; ++position) {
-    std::size_t task = 0;
-    while (task < tasks && !ready(task)) ++task;
-    if (task == tasks) return result;
-    done[task] = true;
-    result.order[position] = task;
+  for (stage_call& next : result.order) {
+    std::size_t n = 0;
+    while (n < Form::call_count * s && !ready(n / s, n % s)) ++n;
+    if (n == Form::call_count * s) return result;
+    next = {n / s, n % s};
+    done[next.call][next.stage] = true;
   }
   result.is_explicit = true;
   return result;
 }
 
 template <tableau M, form Form>
-inline constexpr structure<M::stages> structure_of = find_structure<M, Form>();
+inline constexpr auto structure_of = find_structure<M, Form>();
 
 }  // namespace canonica::detail

@@ -5,6 +5,8 @@
 #include <concepts>
 #include <cstddef>
 
+#include <canonica/problem/misuse.hpp>
+
 namespace canonica {
 
 /// A Runge-Kutta method: `stages`, and the arrays `a<T>`, `b<T>` and `c<T>`, rounded to T.
@@ -25,4 +27,13 @@ concept tableau_pair = tableau<M> && requires {
   { M::template a_hat<long double>[0][0] } -> std::convertible_to<long double>;
 };
 
+namespace detail {
+
+/// Stops the compilation with one message, or returns true.
+template <class M, class System, class Q, class P>
+consteval bool usable_together() {
+  return usable_problem<tableau<M>, tableau_pair<M>, System, Q, P>();
+}
+
+}  // namespace detail
 }  // namespace canonica

@@ -1,4 +1,4 @@
-// One of y, q and p: its value, its stage values and its increments.
+// One of y, q and p: its value, its stage values Y_i and its increments L_j = h b_j f(Y_j).
 #pragma once
 
 #include <array>
@@ -6,18 +6,11 @@
 #include <type_traits>
 #include <utility>
 
-#include <canonica/step/chunks.hpp>
-#include <canonica/step/compensated.hpp>
+#include <canonica/problem/state.hpp>
+#include <canonica/simd/compensated.hpp>
 #include <canonica/step/stage_table.hpp>
-#include <canonica/step/state.hpp>
 
 namespace canonica::detail {
-
-/// Stands in for a member that a form does not need.
-struct absent {};
-
-template <bool Needed, class T>
-using optional_member = std::conditional_t<Needed, T, absent>;
 
 /// What one call of the right-hand side serves: a block if it takes blocks, and otherwise one lane.
 struct position {
@@ -25,38 +18,53 @@ struct position {
   std::size_t lane;
 };
 
-template <state State, layout Layout, bool HasStages = true, bool HasIncrements = true>
+/// An argument up to this size is a local, which the compiler can keep in registers. A larger one
+/// is a member, so that no state is too large for the stack.
+inline constexpr std::size_t most_local_bytes = 2048;
+
+/// Loops over up to this many components are written out.
+inline constexpr std::size_t most_unrolled_components = 32;
+
+/// Up to this many stages, the calls for single stages are written out too.
+inline constexpr std::size_t most_unrolled_calls = 4;
+
+template <state State, layout Layout, bool HasStages, bool HasIncrements>
 class variable {
  public:
   using R = real_of<State>;
-  using V = lanes_of<R, Layout.lanes>;
+  using N = lanes_of<R, Layout.members>;  ///< one component, of each member
+  using V = lanes_of<N, Layout.lanes>;    ///< one component, at a block of stages
+  using value_type = state_over<State, N>;
   static constexpr bool has_stages = HasStages;
   static constexpr bool has_increments = HasIncrements;
   static constexpr std::size_t extent = flat_extent<State>;
-  /// What the callable reads and writes: a block of stages, or one stage in the user's own type.
-  using argument = std::conditional_t<Layout.simd_calls, state_over<State, V>, State>;
 
  private:
+  /// The callable reads a block of stages where it lies, rather than a copy of one lane.
   static constexpr bool in_place = Layout.simd_calls || Layout.lanes == 1;
+  using called = std::conditional_t<in_place, V, R>;
+  using argument = state_over<State, called>;
   static constexpr bool local_arguments =
-      extent != dynamic && sizeof(argument) <= 2048 && simd_real<R>;
+      extent != dynamic && sizeof(argument) <= most_local_bytes && simd_real<R>;
   using stage_block = std::conditional_t<in_place, argument, buffer<V, extent>>;
 
  public:
-  State value;
-  buffer<R, extent> carry{};
+  value_type value;
+  buffer<N, extent> carry{};
   /// 1 / (|value| + |last change|): measures changes free of the component's unit.
-  buffer<R, extent> inverse_scale{};
+  buffer<N, extent> inverse_scale{};
   /// The pending change of a step, and scratch space before that.
-  buffer<R, extent> change{};
+  buffer<N, extent> change{};
   optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
   optional_member<HasIncrements, std::array<buffer<V, extent>, Layout.blocks()>> increments{};
   bool output_was_resized = false;
 
-  explicit variable(const State& start) : value(start) { restart(); }
+  variable() : value() {}
+  explicit variable(const value_type& start) : value(start) { restart(); }
 
   /// Fits everything to the length of `value`, and drops the carry.
   void restart() {
+    output_was_resized = false;
     set_length(carry, size());
     clear(carry.data());
     set_length(inverse_scale, size());
@@ -78,27 +86,32 @@ class variable {
   CANONICA_INLINE std::size_t size() const {
     return extent == dynamic ? length(value) * parts_of<State> : extent;
   }
-  CANONICA_INLINE const R* components() const { return flat<R>(value); }
-  CANONICA_INLINE R& stage(std::size_t i, std::size_t k) {
-    return lane(flat<V>(stages[i / Layout.lanes])[k], i % Layout.lanes);
+  CANONICA_INLINE const N* components() const { return flat<N>(value); }
+  CANONICA_INLINE N& stage(std::size_t i, std::size_t k) {
+    return at_stage(flat<V>(stages[i / Layout.lanes])[k], i);
   }
-  CANONICA_INLINE R& increment(std::size_t j, std::size_t k) {
-    return lane(increments[j / Layout.lanes][k], j % Layout.lanes);
+  CANONICA_INLINE N& increment(std::size_t j, std::size_t k) {
+    return at_stage(increments[j / Layout.lanes][k], j);
   }
-  CANONICA_INLINE const R& increment(std::size_t j, std::size_t k) const {
-    return lane(increments[j / Layout.lanes][k], j % Layout.lanes);
+  CANONICA_INLINE const N& increment(std::size_t j, std::size_t k) const {
+    return at_stage(increments[j / Layout.lanes][k], j);
   }
 
   /// Sets a stage value, and the spare lanes that repeat it.
-  void set_stage(std::size_t i, std::size_t k, const R& x) {
+  void set_stage(std::size_t i, std::size_t k, const N& x) {
     for (const std::size_t end = i + 1 == Layout.stages ? Layout.padded() : i + 1; i < end; ++i)
       stage(i, k) = x;
   }
 
-  void clear_increments() {
-    for (auto& block : increments) clear(block.data());
+  void clear_increments([[maybe_unused]] const auto& where) {
+    if constexpr (HasIncrements) {
+      for (auto& block : increments) {
+        for (V& x : block) assign_where(where, x, V(0));
+      }
+    }
   }
 
+  /// The stage values as the callable reads them.
   CANONICA_INLINE decltype(auto) input(position unit) {
     if constexpr (in_place) {
       return std::as_const(stages[unit.block]);
@@ -112,6 +125,7 @@ class variable {
     }
   }
 
+  /// Zeros, for the callable to write its slope into.
   CANONICA_INLINE decltype(auto) blank_output() {
     if constexpr (local_arguments) {
       argument local;
@@ -124,15 +138,16 @@ class variable {
     }
   }
 
-  /// L_j = (h b_j) f_j
-  CANONICA_INLINE void deposit(position unit, const argument& slope,
-                               const stage_row<R, Layout>& hb) {
+  /// L_j = (h b_j) f_j, for the members `where`.
+  CANONICA_INLINE void store_increments(position unit, const argument& slope,
+                                        const stage_row<N, Layout>& hb, const auto& where) {
     if (length(slope) != length(value)) {
       output_was_resized = true;
     } else if constexpr (in_place) {
-      const V& factor = hb.block(unit.block);
+      const V factor = hb.block(unit.block);
       V* const target = increments[unit.block].data();
-      each([&](std::size_t k) CANONICA_INLINE { target[k] = factor * flat<V>(slope)[k]; });
+      each([&](std::size_t k)
+               CANONICA_INLINE { assign_where(where, target[k], V(factor * flat<V>(slope)[k])); });
     } else {
       const R factor = hb.at[unit.block * Layout.lanes + unit.lane];
       each([&](std::size_t k) CANONICA_INLINE {
@@ -141,9 +156,9 @@ class variable {
     }
   }
 
-  /// sum_j share_j L_j for the components from k on. `AllOne` spares the multiplications.
+  /// sum_j weight_j L_j for the components from k on. `AllOne` spares the multiplications.
   template <lanes C, bool AllOne>
-  CANONICA_INLINE C total(std::size_t k, const stage_row<R, Layout>& share) const {
+  CANONICA_INLINE C total(std::size_t k, const stage_row<R, Layout>& weight) const {
     const auto over_blocks = [&]<lanes S>(std::size_t component, chunk_of<S>) CANONICA_INLINE {
       S sum = -R(0);
       repeat<Layout.blocks(), simd_real<R>>([&](std::size_t b) CANONICA_INLINE {
@@ -151,21 +166,21 @@ class variable {
         if constexpr (AllOne) {
           sum += term;
         } else {
-          sum += S(share.block(b)) * term;
+          sum += S(weight.block(b)) * term;
         }
       });
       return sum;
     };
     if constexpr (Layout.lanes == 1) {
       return over_blocks(k, chunk_of<C>{});
-    } else if constexpr (!Layout.simd_calls && Layout.stages < Layout.lanes && Layout.stages <= 4) {
-      // These increments were just stored one by one, and a vector load would have to wait for
-      // them.
+    } else if constexpr (!Layout.simd_calls && Layout.stages < Layout.lanes &&
+                         Layout.stages <= most_unrolled_calls) {
+      // These increments were just stored one by one, and a vector load would wait for them.
       C sums;
       repeat<lane_count<C>>([&](std::size_t i) CANONICA_INLINE {
         R sum = -R(0);
         repeat<Layout.stages>([&](std::size_t j)
-                                  CANONICA_INLINE { sum += share.at[j] * increment(j, k + i); });
+                                  CANONICA_INLINE { sum += weight.at[j] * increment(j, k + i); });
         lane(sums, i) = sum;
       });
       return sums;
@@ -176,8 +191,8 @@ class variable {
   }
 
   /// Notes the change that rule(k, chunk) gives. Returns 0 if the new value is finite, else NaN.
-  CANONICA_INLINE R propose(const auto& rule) {
-    return sum_over_chunks<R, native_lanes<R>, extent>(
+  CANONICA_INLINE N propose(const auto& rule) {
+    return sum_over_chunks<N, extent>(
         size(), [&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
           const C next = rule(k, chunk) + load<C>(carry.data() + k);
           store(change.data() + k, next);
@@ -185,30 +200,56 @@ class variable {
         });
   }
 
-  /// Applies the noted change.
+  /// Applies the noted change to the members `where`.
   template <bool Rescale>
-  CANONICA_INLINE void commit() {
-    sum_over_chunks<R, native_lanes<R>, extent>(size(), [&]<lanes C>(std::size_t k,
-                                                                     chunk_of<C>) CANONICA_INLINE {
+  CANONICA_INLINE void commit(const auto& where) {
+    sum_over_chunks<N, extent>(size(), [&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
       C next = load<C>(components() + k);
       const C by = load<C>(change.data() + k);
-      store(carry.data() + k, add_with_carry(next, by));
-      store(flat<R>(value) + k, next);
-      if constexpr (HasStages && Rescale) {
-        store(inverse_scale.data() + k, C(C(1) / (magnitude(next) + magnitude(by) + C(tiny<R>()))));
-      }
+      const C lost = add_with_carry(next, by);
+      store_where(where, carry.data() + k, lost);
+      store_where(where, flat<N>(value) + k, next);
+      if constexpr (HasStages && Rescale) store(inverse_scale.data() + k, inverse_of(next, by));
       return C(0);
     });
   }
 
- private:
-  using called = std::conditional_t<Layout.simd_calls, V, R>;
+  /// Renews the scale of the members `where`, from the change that rule(k, chunk) gives.
+  CANONICA_INLINE void rescale(const auto& rule, const auto& where) {
+    each([&](std::size_t k) CANONICA_INLINE {
+      assign_where(where, inverse_scale[k], inverse_of<N>(components()[k], rule(k, chunk_of<N>{})));
+    });
+  }
 
+  /// body(k) for each real component.
   CANONICA_INLINE void each(const auto& body) const {
-    if constexpr (extent <= 32 && simd_real<R>) {
+    if constexpr (extent <= most_unrolled_components && simd_real<R>) {
       repeat<extent>(body);
     } else {
       for (std::size_t k = 0, count = size(); k < count; ++k) body(k);
+    }
+  }
+
+ private:
+  template <lanes C>
+  CANONICA_INLINE static C inverse_of(const C& x, const C& dx) {
+    return C(1) / (magnitude(x) + magnitude(dx) + C(tiny<R>()));
+  }
+
+  template <lanes C>
+  CANONICA_INLINE static void store_where(const auto& where, N* first, const C& x) {
+    if constexpr (packed<N>) {
+      assign_where(where, *first, x);
+    } else if (where) {
+      store(first, x);
+    }
+  }
+
+  CANONICA_INLINE static auto& at_stage(auto& block, [[maybe_unused]] std::size_t i) {
+    if constexpr (Layout.lanes == 1) {
+      return block;
+    } else {
+      return lane(block, i % Layout.lanes);
     }
   }
 
@@ -225,5 +266,14 @@ class variable {
   optional_member<HasStages && !in_place && !local_arguments, argument> input_{};
   optional_member<HasIncrements && !local_arguments, argument> output_{};
 };
+
+/// The value of a variable that may be absent.
+CANONICA_INLINE inline auto& value_of(auto& part) {
+  if constexpr (requires { part.value; }) {
+    return part.value;
+  } else {
+    return part;
+  }
+}
 
 }  // namespace canonica::detail

@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <vector>
 
-#include <canonica/step/outcome.hpp>
+#include <canonica/run/outcome.hpp>
 
 namespace program {
 

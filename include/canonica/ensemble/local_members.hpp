@@ -1,0 +1,196 @@
+// The members that one process holds, and the run that takes them to an end time.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <ranges>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <canonica/ensemble/ensemble_outcome.hpp>
+#include <canonica/ensemble/threads.hpp>
+#include <canonica/run/heap_box.hpp>
+#include <canonica/run/outcome.hpp>
+
+namespace canonica::detail::ensembles {
+
+inline constexpr reason unequal_counts{
+    status::size_mismatch, "the ranges of q, p and parameters differ in length",
+    "make the ensemble from ranges with one element for each member"};
+inline constexpr reason cancelled{status::stopped, "the progress callback cancelled the run",
+                                  "repeat the call to go on"};
+
+/// progress(fraction) returns nothing, or an action.
+template <class Progress>
+concept progress_callback = std::same_as<Progress, absent> || std::invocable<Progress&, double>;
+
+/// Stands in for a range that a form does not have.
+struct absent_iterator {
+  absent operator*() const { return {}; }
+  void operator++() {}
+};
+
+/// A failed member, in a form that can be sent to another process.
+struct failure_record {
+  std::size_t index = 0;
+  error_code why = nullptr;
+  long double t = 0;
+  long double h = 0;
+
+  [[nodiscard]] member_failure as_public() const { return {index, {why, t, h}}; }
+};
+
+/// The processes that share an ensemble; here there is only one. MPI ranks are the other kind.
+struct one_process {
+  static std::size_t local_index(std::size_t index) { return index; }
+  static std::size_t size(std::size_t own) { return own; }
+  static std::size_t largest_count(std::size_t own) { return own; }
+  static error_code agree_on_call(error_code refusal, const auto&... /*arguments*/) {
+    return refusal;
+  }
+  /// Runs job(), and says whether it returned true in any process.
+  static bool any(const auto& job) { return job(); }
+  static std::size_t sum(std::size_t own) { return own; }
+  /// The failures of all processes, in the order of their members.
+  static std::vector<failure_record> merge(std::vector<failure_record> own) { return own; }
+};
+
+template <model Model>
+class local_members {
+  using R = typename Model::R;
+
+ public:
+  std::vector<member<Model>> members;
+  ensemble_clock<R> clock;
+
+  /// `ps` and `parameters` are ranges, or absent.
+  local_members(Model shared, const R& t0, auto&& qs, auto&& ps, auto&& parameters)
+      : clock{.t = t0}, model_(std::in_place, std::move(shared)) {
+    if constexpr (std::ranges::sized_range<decltype(qs)>) {
+      members.reserve(static_cast<std::size_t>(std::ranges::size(qs)));
+    }
+    auto q = std::ranges::begin(qs);
+    auto p = begin_of(ps);
+    auto parameter = begin_of(parameters);
+    for (; q != std::ranges::end(qs) && !at_end(p, ps, false) &&
+           !at_end(parameter, parameters, false);
+         ++q, ++p, ++parameter) {
+      members.emplace_back(t0, *q, *p, *parameter);
+    }
+    if (q != std::ranges::end(qs) || !at_end(p, ps, true) || !at_end(parameter, parameters, true)) {
+      refuse(&unequal_counts);
+    }
+  }
+
+  void refuse(error_code why) {
+    refusal_ = why;
+    for (auto& one : members) one.end_with(why, clock);
+  }
+
+  /// The members go forward in stretches. Between two, all that run are at the same time, and so a
+  /// cancellation or an exception leaves an ensemble that can go on. No bit depends on the
+  /// stretches.
+  template <progress_callback Progress>
+  ensemble_outcome advance(const R& t_end, const R& h, Progress& progress, const auto& processes) {
+    constexpr bool watched = !std::same_as<Progress, absent>;
+    const auto plan = plan_steps(clock.t, clock.carry, t_end, h);
+    const error_code own = refusal_ != nullptr ? refusal_ : plan.refusal;
+    if (const error_code refusal = processes.agree_on_call(own, clock.t, t_end, h, watched)) {
+      return ensemble_outcome(report(refusal, clock.t, h));
+    }
+    // An interrupted run keeps its plan, since a new one could differ in the last bit of the step.
+    if (clock.left == 0 || t_end != clock.t_end || magnitude(h) != longest_step_) {
+      clock = {clock.t, clock.carry, plan.h, t_end, plan.count};
+      planned_ = plan.count;
+      longest_step_ = magnitude(h);
+    }
+    const std::uint64_t stretch = stretch_length(processes.largest_count(members.size()), watched);
+    member_counts count;
+    std::vector<failure_record> first;
+    bool cancel = false;
+    do {
+      const bool running = processes.any([&] {
+        const std::uint64_t until = clock.left - std::min(stretch, clock.left);
+        const stretch_result result = run_stretch<Model>(*model_, members, clock, until);
+        while (clock.left != until) clock.tick();
+        result.thrown.rethrow();
+        count = result.count;
+        first.clear();
+        if (count.failed > 0) first.push_back(failure_of(count.first_failed));
+        return count.running > 0;
+      });
+      if (!running && clock.left > 0) clock.arrive();
+      if constexpr (watched) cancel = processes.any([&] { return cancels(progress); });
+    } while (clock.left > 0 && !cancel);
+
+    if (const std::size_t failed = processes.sum(count.failed); failed > 0) {
+      return {processes.merge(std::move(first)).front().as_public(), failed};
+    }
+    return ensemble_outcome(report(clock.left > 0 ? &cancelled : nullptr, clock.t, clock.h));
+  }
+
+  [[nodiscard]] failure_record failure_of(std::size_t i) const {
+    const member<Model>& one = members[i];
+    return {i, one.end, static_cast<long double>(one.t), static_cast<long double>(one.h)};
+  }
+
+ private:
+  template <class Range>
+  static auto begin_of(Range& range) {
+    if constexpr (std::ranges::range<Range>) {
+      return std::ranges::begin(range);
+    } else {
+      return absent_iterator{};
+    }
+  }
+
+  template <class Range>
+  static bool at_end(const auto& position, Range& range, bool if_absent) {
+    if constexpr (std::ranges::range<Range>) {
+      return position == std::ranges::end(range);
+    } else {
+      return if_absent;
+    }
+  }
+
+  /// A stretch is about this many steps of one member, which is a fraction of a second.
+  static constexpr std::uint64_t work_per_stretch = std::uint64_t{1} << 22U;
+  /// With fewer steps, fetching the members from memory would show in the time. A progress callback
+  /// is worth some of that, and is called about `progress_calls` times or more.
+  static constexpr std::uint64_t fewest_steps = 256;
+  static constexpr std::uint64_t fewest_watched_steps = 16;
+  static constexpr std::uint64_t progress_calls = 32;
+
+  [[nodiscard]] std::uint64_t stretch_length(std::size_t count, bool watched) const {
+    const std::uint64_t steps = work_per_stretch / (count + 1);
+    if (!watched) return std::max(steps, fewest_steps);
+    return std::min(std::max(steps, fewest_watched_steps), planned_ / progress_calls + 1);
+  }
+
+  bool cancels(auto& progress) const {
+    const double done = clock.left == 0 ? 1
+                                        : static_cast<double>(planned_ - clock.left) /
+                                              static_cast<double>(planned_);
+    using answer = std::remove_cvref_t<decltype(progress(done))>;
+    if constexpr (std::same_as<answer, action>) {
+      return progress(done) == action::stop;
+    } else {
+      static_assert(
+          std::is_void_v<answer>,
+          "canonica: a progress callback returns nothing or a canonica::action. To cancel "
+          "the run, return canonica::action::stop.");
+      progress(done);
+      return false;
+    }
+  }
+
+  heap_box<Model> model_;
+  error_code refusal_ = nullptr;
+  std::uint64_t planned_ = 0;
+  R longest_step_ = 0;
+};
+
+}  // namespace canonica::detail::ensembles

@@ -1,0 +1,105 @@
+// The order in which several groups of members go through the phases of a step.
+//
+// A group alone is one chain of dependent operations, so the groups take turns at each phase, and
+// the processor overlaps them. Each phase is a loop that is never unrolled, in a function that
+// exists once. Every member thus meets the very same instructions, and its bits depend on neither
+// its place nor its neighbours.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+#include <canonica/ensemble/simd_group.hpp>
+
+namespace canonica::detail::ensembles {
+
+/// The groups in flight fill half of a usual first-level cache. More than 16 hide no more latency,
+/// and a state of dynamic length is taken to be long enough to hide its own.
+template <model Model>
+inline constexpr std::size_t groups_in_flight =
+    is_dynamic<typename Model::q_type>
+        ? 2
+        : std::clamp<std::size_t>(16384 / sizeof(simd_group<Model>), 1, 16);
+
+template <model Model>
+class group_list {
+  using group = simd_group<Model>;
+  using mask = decltype(group::flagged);
+
+ public:
+  std::array<group*, groups_in_flight<Model>> at;
+  std::size_t count = 0;
+
+  CANONICA_INLINE void each(const auto& body) const {
+    const std::size_t end = count;
+#pragma GCC unroll 1
+    for (std::size_t g = 0; g < end; ++g) body(*at[g]);
+  }
+
+  /// Keeps the groups for which test(group) holds, without a branch that could be mispredicted.
+  CANONICA_INLINE void keep(const auto& test) {
+    std::size_t kept = 0;
+    each([&](group& g) CANONICA_INLINE {
+      const bool stays = test(g);
+      at[kept] = &g;
+      kept += stays ? 1 : 0;
+    });
+    count = kept;
+  }
+
+  /// One step of every group. Returns whether any lane is flagged, because its step failed or needs
+  /// the careful iteration. Such a lane keeps its state, but not its increments.
+  CANONICA_ONE_COPY bool step() const {
+    if constexpr (Model::is_explicit) {
+      using solver = explicit_evaluation<typename group::equations_type>;
+      unroll<solver::call_count>([&]<std::size_t N>(index_constant<N>) CANONICA_INLINE {
+        each([](group& g) CANONICA_INLINE { solver::template make_call<N>(g.equations); });
+      });
+    } else {
+      group_list(*this).iterate();
+    }
+    mask flagged{};
+    each([&](group& g) CANONICA_INLINE {
+      g.flagged = !g.equations.finish(g.equations.output_was_resized() ? mask{} : !g.rule.given_up);
+      g.fresh = mask{};
+      flagged = flagged || g.flagged;
+    });
+    return any_of(flagged);
+  }
+
+ private:
+  /// A group leaves the list once all its lanes are done. Until then, those that are done keep
+  /// their increments, whatever the callable gives for them.
+  CANONICA_INLINE void iterate() {
+    mask fresh{};
+    each([&](group& g) CANONICA_INLINE {
+      g.rule = stopping_rule_for(g.equations);
+      g.equations.rescale(true);
+      g.equations.template update<0>(0, true);
+      fresh = fresh || g.fresh;
+    });
+    while (count > 0) {
+      evaluate();
+      if (any_of(fresh)) [[unlikely]]
+        rescale_fresh();
+      update();
+    }
+  }
+
+  CANONICA_ONE_COPY void evaluate() const {
+    each([](group& g) CANONICA_INLINE { evaluate_in_turn(g.equations, g.rule.open); });
+  }
+
+  CANONICA_ONE_COPY void update() {
+    keep([](group& g)
+             CANONICA_INLINE { return g.rule.goes_on(g.equations.template update<0>(0, false)); });
+  }
+
+  /// Without a last step to go by, the scale follows the iteration.
+  CANONICA_ONE_COPY void rescale_fresh() const {
+    each([](group& g) CANONICA_INLINE { g.equations.rescale(g.fresh); });
+  }
+};
+
+}  // namespace canonica::detail::ensembles

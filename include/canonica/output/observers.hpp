@@ -1,0 +1,151 @@
+// Observers of every step, of every k-th step, and at given times.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <ranges>
+#include <utility>
+#include <vector>
+
+#include <canonica/output/observed_advance.hpp>
+
+namespace canonica {
+namespace detail {
+
+inline constexpr reason bad_stride{status::invalid_argument, "an observer's stride is less than 1",
+                                   "pass every() a positive number of steps"};
+inline constexpr reason bad_output_times{
+    status::invalid_argument, "the output times are not finite or not in the order of the run",
+    "sort them: ascending for a forward run, descending for a backward one"};
+
+template <any_integrator Run, std::move_constructible F>
+struct step_cursor {
+  using R = time_of<Run>;
+  std::uint64_t stride;
+  F& f;
+  bool waiting = false;
+  R end = 1;
+
+  error_code begin(step_view<Run>& /*view*/) const { return stride == 0 ? &bad_stride : nullptr; }
+  error_code scan(step_view<Run>& view) {
+    waiting = stride == 1 || view.run.counters().steps % stride == 0;
+    return nullptr;
+  }
+  [[nodiscard]] const R* due() const { return waiting ? &end : nullptr; }
+  outcome deliver(step_view<Run>& view) { return view.deliver(f, R(1), view.run.t()); }
+  error_code pop(step_view<Run>& /*view*/) {
+    waiting = false;
+    return nullptr;
+  }
+};
+
+template <std::move_constructible F>
+struct step_observer {
+  std::uint64_t stride;
+  mutable F f;
+
+  template <any_integrator Run>
+  step_cursor<Run, F> cursor(const Run& /*run*/) const {
+    return {stride, f};
+  }
+};
+
+template <any_integrator Run, std::ranges::forward_range Times, std::move_constructible F>
+class time_cursor {
+  using R = time_of<Run>;
+
+ public:
+  time_cursor(Times& times, F& f) : times_(times), next_(std::ranges::begin(times)), f_(f) {}
+
+  error_code begin(step_view<Run>& view) {
+    // A range that may be endless is checked as it is read.
+    if constexpr (std::ranges::sized_range<Times>) {
+      for (; !exhausted(); ++next_) {
+        if (const error_code refusal = read(view)) return refusal;
+      }
+      next_ = std::ranges::begin(times_);
+      has_read_ = false;
+    }
+    // Times computed as t0 + i dt may miss the ends of the span by their rounding.
+    const R start_slack = 4 * epsilon<R>() * magnitude(view.run.t());
+    end_slack_ = larger<R>(start_slack, 4 * epsilon<R>() * magnitude(view.resume().t_end));
+    for (; !exhausted(); ++next_) {
+      if (const error_code refusal = read(view)) return refusal;
+      if (view.has_step() ? view.beyond(t_, view.resume().t_before) > 0
+                          : view.beyond(t_, view.run.t()) >= -start_slack) {
+        break;
+      }
+    }
+    return nullptr;
+  }
+
+  error_code scan(step_view<Run>& view) {
+    const R ahead = view.beyond(t_, view.run.t());
+    waiting_ = !exhausted() &&
+               (ahead <= 0 || (ahead <= end_slack_ && view.run.t() == view.resume().t_end));
+    if (waiting_) theta_ = view.has_step() && ahead < 0 ? fraction_of_step(view.now(), t_) : R(1);
+    return nullptr;
+  }
+
+  [[nodiscard]] const R* due() const { return waiting_ ? &theta_ : nullptr; }
+  outcome deliver(step_view<Run>& view) { return view.deliver(f_, theta_, t_); }
+
+  error_code pop(step_view<Run>& view) {
+    ++next_;
+    const error_code refusal = exhausted() ? nullptr : read(view);
+    return refusal != nullptr ? refusal : scan(view);
+  }
+
+ private:
+  [[nodiscard]] bool exhausted() const { return next_ == std::ranges::end(times_); }
+
+  error_code read(const step_view<Run>& view) {
+    const auto t = static_cast<R>(*next_);
+    const bool goes_back = has_read_ && view.resume().h != 0 && view.beyond(t, t_) < 0;
+    t_ = t;
+    has_read_ = true;
+    return goes_back || !is_finite(t) ? &bad_output_times : nullptr;
+  }
+
+  Times& times_;
+  std::ranges::iterator_t<Times> next_;
+  F& f_;
+  R t_ = 0;
+  R theta_ = 0;
+  R end_slack_ = 0;
+  bool has_read_ = false;
+  bool waiting_ = false;
+};
+
+template <std::ranges::forward_range Times, std::move_constructible F>
+struct time_observer {
+  mutable Times times;
+  mutable F f;
+
+  template <any_integrator Run>
+  time_cursor<Run, Times, F> cursor(const Run& /*run*/) const {
+    return {times, f};
+  }
+};
+
+}  // namespace detail
+
+/// Calls f(t, y) or f(t, q, p) whenever the integrator's count of steps is a multiple of k.
+template <std::integral Count, std::move_constructible F>
+[[nodiscard]] detail::step_observer<F> every(Count k, F f) {
+  return {k > 0 ? static_cast<std::uint64_t>(k) : 0, std::move(f)};
+}
+
+/// Calls f at the start and after each step.
+template <std::move_constructible F>
+[[nodiscard]] detail::step_observer<F> every_step(F f) {
+  return {1, std::move(f)};
+}
+
+/// Calls f at those of the times that lie in the span, with the state from dense output.
+template <std::ranges::forward_range Times = std::vector<double>, std::move_constructible F>
+[[nodiscard]] detail::time_observer<std::views::all_t<Times>, F> at_times(Times&& times, F f) {
+  return {std::views::all(std::forward<Times>(times)), std::move(f)};
+}
+
+}  // namespace canonica

@@ -1,0 +1,151 @@
+// The forms of a differential equation, and the one place that tells them apart.
+//
+// A system has one or two variables, q and p; the y of a first-order system counts as q. A form
+// lists the calls that make up the right-hand side: which variables each call reads, and of which
+// it writes the slope. All else follows from that list. A variable that some call reads needs stage
+// values, and one whose slope some call writes has increments. If no call writes the slope of q,
+// then q' = p. So a new form is one more struct here, and a system that names it.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+
+#include <canonica/problem/state.hpp>
+#include <canonica/problem/status.hpp>
+
+namespace canonica::detail {
+
+inline constexpr std::size_t q_index = 0;
+inline constexpr std::size_t p_index = 1;
+
+/// Bit v stands for the variable with index v.
+enum variable_set : std::uint8_t { q_only = 1, p_only = 2, q_and_p = 3 };
+
+constexpr bool contains(unsigned variables, std::size_t v) { return (variables >> v & 1U) != 0; }
+
+struct call_pattern {
+  variable_set reads;
+  variable_set writes;
+};
+
+template <call_pattern... Calls>
+struct basic_form {
+  static constexpr std::size_t call_count = sizeof...(Calls);
+  static constexpr call_pattern calls[call_count]{Calls...};
+
+  static constexpr bool has_stages(std::size_t v) { return (contains(Calls.reads, v) || ...); }
+  static constexpr bool has_increments(std::size_t v) { return (contains(Calls.writes, v) || ...); }
+  static constexpr bool has_p = has_increments(p_index);
+  static constexpr bool second_order = !has_increments(q_index);
+  /// Whether one call feeds itself, as in y' = f(y), rather than passing through another variable.
+  static constexpr bool self_coupled = (((Calls.reads & Calls.writes) != 0) || ...);
+
+  /// The variable from whose increments the stage values of v are made.
+  static constexpr std::size_t source(std::size_t v) { return has_increments(v) ? v : p_index; }
+  /// The call that makes those increments.
+  static constexpr std::size_t source_call(std::size_t v) {
+    std::size_t call = 0;
+    while (!contains(calls[call].writes, source(v))) ++call;
+    return call;
+  }
+};
+
+// Each form has a `code`, which checkpoints store and which therefore never changes, and
+// evaluate<Call>(system, t, q, p, dq, dp). That touches only what the call reads and writes, so the
+// other arguments may be `absent`.
+
+/// y' = f(t, y)
+struct first_order_form : basic_form<call_pattern{q_only, q_only}> {
+  static constexpr std::uint32_t code = 1;
+
+  template <std::size_t Call>
+  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& y,
+                                       const auto& /*p*/, auto& dy, auto& /*dp*/) {
+    system.slope(t, y, dy);
+  }
+};
+
+/// q' = f(t, q, p) and p' = g(t, q, p)
+struct partitioned_form : basic_form<call_pattern{q_and_p, q_and_p}> {
+  static constexpr std::uint32_t code = 2;
+
+  template <std::size_t Call>
+  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q, const auto& p,
+                                       auto& dq, auto& dp) {
+    system.slopes(t, q, p, dq, dp);
+  }
+};
+
+/// p' = g(t, q) and q' = f(t, p)
+struct separable_form : basic_form<call_pattern{q_only, p_only}, call_pattern{p_only, q_only}> {
+  static constexpr std::uint32_t code = 3;
+
+  template <std::size_t Call>
+  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q, const auto& p,
+                                       auto& dq, auto& dp) {
+    if constexpr (Call == 0) {
+      system.force(t, q, dp);
+    } else {
+      system.velocity(t, p, dq);
+    }
+  }
+};
+
+/// q'' = g(t, q), with the velocity as p
+struct second_order_form : basic_form<call_pattern{q_only, p_only}> {
+  static constexpr std::uint32_t code = 4;
+
+  template <std::size_t Call>
+  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q,
+                                       const auto& /*p*/, auto& /*dq*/, auto& dp) {
+    system.force(t, q, dp);
+  }
+};
+
+template <class Form>
+concept form = requires {
+  { Form::code } -> std::convertible_to<std::uint32_t>;
+  { Form::calls[0] } -> std::convertible_to<call_pattern>;
+};
+
+/// A system names its `form`, has the members that the form calls, and says in `simd` whether they
+/// accept SIMD values. It may have check_lengths(q, p), to refuse states that do not go together.
+template <class System>
+concept system = std::move_constructible<System> && form<typename System::form> && requires {
+  { System::simd } -> std::convertible_to<bool>;
+};
+
+inline constexpr reason unequal_lengths{
+    status::size_mismatch, "a second-order system needs as many velocities as positions",
+    "reset the integrator with q and p of one length"};
+
+/// Why no step of this system can start from this state, if none can.
+template <system System, state Q, optional_state P>
+error_code check_start(const Q& q, const P& p) {
+  if constexpr (requires { System::check_lengths(q, p); }) {
+    if (const error_code refusal = System::check_lengths(q, p)) return refusal;
+  }
+  if constexpr (System::form::second_order) {
+    if (length(q) != length(p)) return &unequal_lengths;
+  }
+  return all_finite(q) && all_finite(p) ? nullptr : &bad_state;
+}
+
+/// The whole right-hand side at one point: dq = q' and dp = p'. False if a callable changed the
+/// length of its output.
+template <system System, state Q, optional_state P>
+bool evaluate_field(System& system, const real_of<Q>& t, const Q& q, const P& p, Q& dq, P& dp) {
+  using Form = typename System::form;
+  zero_like(q, dq);
+  zero_like(p, dp);
+  if constexpr (Form::second_order) {
+    for (std::size_t k = 0; k < length(q); ++k) dq.data()[k] = p.data()[k];
+  }
+  unroll<Form::call_count>([&](auto call) CANONICA_INLINE {
+    Form::template evaluate<decltype(call)::value>(system, t, q, p, dq, dp);
+  });
+  return length(dq) == length(q) && length(dp) == length(p);
+}
+
+}  // namespace canonica::detail

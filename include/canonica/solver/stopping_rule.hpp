@@ -1,0 +1,96 @@
+// When an iteration on the stages ends: at a fixed point, or when it stalls at rounding level.
+//
+// A tolerance would leave an error of one sign in every step, and the energy would drift (Hairer,
+// McLachlan and Razakarivony 2008). The rule works on masks, so each member of an ensemble is
+// judged as a single run is.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+
+#include <canonica/simd/pack.hpp>
+
+namespace canonica::detail {
+
+/// Rounding level, in units of epsilon times a component's size. Stage values that are right to
+/// their last few bits change by less than `usual_rounding`, in the root of the sum of squares.
+/// Nothing above `most_rounding` is ever put down to rounding: it would show in the energy.
+inline constexpr int usual_rounding = 16;
+inline constexpr int most_rounding = 1024;
+
+/// Among many entries, about one in this many flips its last bit to and fro for ever.
+inline constexpr std::size_t entries_per_flip = 16;
+
+/// So many sweeps in a row without a new smallest change are no stall by chance any more.
+inline constexpr int most_stalls = 3;
+
+/// Enough to reach rounding level in double at a contraction of 0.83. Anything slower is left to
+/// the careful iteration, which can tell it from divergence.
+inline constexpr int most_quick_sweeps = 200;
+
+template <real R, std::size_t Members = 1>
+class stopping_rule {
+  using N = lanes_of<R, Members>;
+  using mask = mask_of<N>;
+
+ public:
+  mask open = !mask{};  ///< the members that need another sweep
+  mask given_up{};      ///< those that ended without a solution
+
+  /// `patience` sweeps without progress make a stall. `entries` is the number of stage values.
+  CANONICA_INLINE explicit stopping_rule(int patience = 1, std::size_t entries = 0)
+      : patience_(R(patience)) {
+    constexpr std::size_t most = std::size_t{most_rounding} * most_rounding;
+    const std::size_t flips = entries / entries_per_flip < most ? entries / entries_per_flip : most;
+    rounding_level_ = R(usual_rounding * usual_rounding + flips) * epsilon<R>() * epsilon<R>();
+  }
+
+  /// Takes the squared relative change of a sweep, and says whether any member needs another.
+  CANONICA_INLINE bool goes_on(const N& change) {
+    open = open && change != N(0);
+    if constexpr (Members == 1) {
+      if (!open) return false;
+    }
+    if (++sweeps_ == 1) {
+      best_ = change;
+      return any_lane(open);
+    }
+    const mask improved = change < best_;
+    assign_where(improved, best_, change);
+    stalls_ += N(1);
+    assign_where(improved, stalls_, N(0));
+    open = open && !(stalls_ >= N(patience_) && change <= N(rounding_level_));
+    const mask hopeless = sweeps_ == most_quick_sweeps ? open : open && stalls_ > N(most_stalls);
+    given_up = given_up || hopeless;
+    open = open && !hopeless;
+    return any_lane(open);
+  }
+
+ private:
+  N best_ = 0;
+  N stalls_ = 0;
+  R patience_;
+  R rounding_level_;
+  int sweeps_ = 0;
+};
+
+enum class quick_result : std::uint8_t {
+  converged,
+  near_solution,  ///< stalled with a quarter of the digits or more, so worth going on from
+  diverged,
+};
+
+/// Calls sweep(first), which returns the squared relative change of the stages, until the rule ends
+/// it. The first sweep only places the stages, so its change means nothing.
+template <real R, std::invocable<bool> Sweep>
+CANONICA_INLINE inline quick_result iterate_quickly(stopping_rule<R> rule, Sweep&& sweep) {
+  for (bool first = true;; first = false) {
+    const R change = sweep(first);
+    if (first || rule.goes_on(change)) continue;
+    if (!rule.given_up) return quick_result::converged;
+    return change * change < epsilon<R>() ? quick_result::near_solution : quick_result::diverged;
+  }
+}
+
+}  // namespace canonica::detail
