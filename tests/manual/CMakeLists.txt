@@ -1,4 +1,5 @@
 # Each C++ block of the manual is a program, built and run as the test manual_<page>_line_<number>.
+# The shell and CMake blocks of a page run in order as the test manual_<page>_commands.
 if(NOT CANONICA_TEST_DELIVERY)
   return()
 endif()
@@ -20,13 +21,47 @@ add_block(manual_precompiled ${CMAKE_CURRENT_BINARY_DIR}/precompiled.cpp)
 target_precompile_headers(manual_precompiled PRIVATE <canonica/canonica.hpp>)
 set_target_properties(manual_precompiled PROPERTIES EXCLUDE_FROM_ALL ON)
 
+# Writes out the blocks that read_page left in this_*, in the form that commands.sh takes.
+function(add_commands name page)
+  set(folder ${CMAKE_CURRENT_BINARY_DIR}/blocks/${name})
+  set(index "")
+  set(commands "")
+  foreach(line IN LISTS this_blocks)
+    set(code "${this_code_${line}}")
+    file(CONFIGURE OUTPUT ${folder}/${line} CONTENT "@code@" @ONLY)
+    string(APPEND index "${line} ${this_language_${line}} ${this_mark_${line}}\n")
+    if(this_language_${line} MATCHES "^(sh|cmake)$" OR NOT this_mark_${line} STREQUAL "")
+      string(APPEND commands "\n${code}")
+    endif()
+  endforeach()
+  file(CONFIGURE OUTPUT ${folder}/index CONTENT "@index@" @ONLY)
+
+  if(commands STREQUAL "" OR (commands MATCHES "\ncanonica " AND NOT TARGET canonica_program))
+    return()
+  endif()
+  add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/commands.sh ${page} ${folder})
+  set_tests_properties(${name} PROPERTIES LABELS manual TIMEOUT 600)
+  set_property(TEST ${name} PROPERTY ENVIRONMENT
+               CMAKE=${CMAKE_COMMAND} CMAKE_GENERATOR=${CMAKE_GENERATOR} CXX=${CMAKE_CXX_COMPILER}
+               BOOST_INCLUDEDIR=${Boost_INCLUDE_DIRS})
+  if(TARGET canonica_program)
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT CANONICA=$<TARGET_FILE:canonica_program>)
+  endif()
+endfunction()
+
 manual_pages(${PROJECT_SOURCE_DIR} pages)
 foreach(page IN LISTS pages)
   set(path ${PROJECT_SOURCE_DIR}/${page})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
   read_page(${path} this)
   get_filename_component(stem ${page} NAME_WLE)
+  string(MAKE_C_IDENTIFIER manual_${stem}_commands name)
+  add_commands(${name} ${page})
+
   foreach(line IN LISTS this_blocks)
+    if(NOT this_language_${line} STREQUAL "cpp")
+      continue()
+    endif()
     string(MAKE_C_IDENTIFIER manual_${stem}_line_${line} name)
     set(folder ${CMAKE_CURRENT_BINARY_DIR}/blocks/${name})
     set(code "${this_code_${line}}")

@@ -1,5 +1,9 @@
 # routes.sh <route> <version>: builds and runs a consumer outside the checkout. CTest sets CMAKE,
 # CPACK, CXX and BOOST_INCLUDEDIR.
+#
+# The test manual_installing_commands builds a real program by each route, as docs/installing.md
+# spells it. Here the consumer only prints the version, and the checks are of what that page promises
+# besides: moved folders, paths with spaces, a real clone, and no flags, tests or files of ours.
 source "$(dirname "$0")/../support/checks.sh"
 version=$2
 unset CXXFLAGS CMAKE_BUILD_TYPE DESTDIR
