@@ -90,9 +90,9 @@ class local_members {
     for (auto& one : members) one.end_with(why, clock);
   }
 
-  /// The members go forward in stretches. Between two, all that run are at the same time, and so a
+  /// The members go forward in batches. Between two, all that run are at the same time, and so a
   /// cancellation or an exception leaves an ensemble that can go on. No bit depends on the
-  /// stretches.
+  /// batches.
   template <progress_callback Progress>
   ensemble_outcome advance(const R& t_end, const R& h, Progress& progress, const auto& processes) {
     constexpr bool watched = !std::same_as<Progress, absent>;
@@ -107,14 +107,14 @@ class local_members {
       planned_ = plan.count;
       longest_step_ = magnitude(h);
     }
-    const std::uint64_t stretch = stretch_length(processes.largest_count(members.size()), watched);
+    const std::uint64_t batch = batch_length(processes.largest_count(members.size()), watched);
     member_counts count;
     std::vector<failure_record> first;
     bool cancel = false;
     do {
       const bool running = processes.any([&] {
-        const std::uint64_t until = clock.left - std::min(stretch, clock.left);
-        const stretch_result result = run_stretch<Model>(*model_, members, clock, until);
+        const std::uint64_t until = clock.left - std::min(batch, clock.left);
+        const batch_result result = run_batch<Model>(*model_, members, clock, until);
         while (clock.left != until) clock.tick();
         result.thrown.rethrow();
         count = result.count;
@@ -156,16 +156,16 @@ class local_members {
     }
   }
 
-  /// A stretch is about this many steps of one member, which is a fraction of a second.
-  static constexpr std::uint64_t work_per_stretch = std::uint64_t{1} << 22U;
+  /// A batch is about this many steps of one member, which is a fraction of a second.
+  static constexpr std::uint64_t work_per_batch = std::uint64_t{1} << 22U;
   /// With fewer steps, fetching the members from memory would show in the time. A progress callback
   /// is worth some of that, and is called about `progress_calls` times or more.
   static constexpr std::uint64_t fewest_steps = 256;
   static constexpr std::uint64_t fewest_watched_steps = 16;
   static constexpr std::uint64_t progress_calls = 32;
 
-  [[nodiscard]] std::uint64_t stretch_length(std::size_t count, bool watched) const {
-    const std::uint64_t steps = work_per_stretch / (count + 1);
+  [[nodiscard]] std::uint64_t batch_length(std::size_t count, bool watched) const {
+    const std::uint64_t steps = work_per_batch / (count + 1);
     if (!watched) return std::max(steps, fewest_steps);
     return std::min(std::max(steps, fewest_watched_steps), planned_ / progress_calls + 1);
   }

@@ -28,21 +28,21 @@ class simd_worker : public scalar_worker<Model> {
   /// each time, so those that have ended take up no lanes.
   void run(std::span<member<Model>> members, const clock& start, std::uint64_t until) {
     for (auto next = members.begin(); next != members.end();) {
-      list batch;
+      list filled;
       for (group& g : groups_) {
         g.clear();
         while (next != members.end() && (next->end != nullptr || g.admit(*next))) ++next;
         g.recorded = start;
-        if (!g.members().empty()) batch.at[batch.count++] = &g;
+        if (!g.members().empty()) filled.at[filled.count++] = &g;
       }
       clock now = start;
-      if (attempt([&] { run_batch(batch, now, until); }))
-        batch.each([&](group& g) { isolate(g, until); });
+      if (attempt([&] { run_groups(filled, now, until); }))
+        filled.each([&](group& g) { isolate(g, until); });
     }
   }
 
  private:
-  CANONICA_RARE void run_batch(list running, clock& now, std::uint64_t until) {
+  CANONICA_RARE void run_groups(list running, clock& now, std::uint64_t until) {
     running.each([&](group& g) { g.load(this->model); });
     while (running.count > 0) {
       if constexpr (Model::has_stop) {
@@ -70,7 +70,7 @@ class simd_worker : public scalar_worker<Model> {
       g.clear();
       g.admit(*one);
       clock now = g.recorded = from;
-      if (const auto error = attempt([&] { run_batch({{&g}, 1}, now, until); })) {
+      if (const auto error = attempt([&] { run_groups({{&g}, 1}, now, until); })) {
         g.store(now);
         this->end_by_exception(*one, now, error);
       }

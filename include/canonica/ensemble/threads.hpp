@@ -38,7 +38,7 @@ struct member_counts {
   }
 };
 
-struct stretch_result {
+struct batch_result {
   member_counts count;
   first_exception thrown;
 };
@@ -70,9 +70,9 @@ auto make_worker(const Model& model) {
 /// Takes all running members from `start` until that many steps are left. It throws only if a
 /// thread cannot get its scratch space, and then no member has moved.
 template <model Model>
-stretch_result run_stretch(const Model& model, std::span<member<Model>> members,
+batch_result run_batch(const Model& model, std::span<member<Model>> members,
                            const ensemble_clock<typename Model::R>& start, std::uint64_t until) {
-  stretch_result total;
+  batch_result total;
   first_exception refused;
   std::atomic<bool> ready = true;
   std::atomic<std::size_t> threads = 0;

@@ -90,7 +90,7 @@ class ranks {
     return (members + count - 1) / count;
   }
 
-  /// Ranks that took different numbers of stretches would wait for each other for ever.
+  /// Ranks that took different numbers of batches would wait for each other for ever.
   error_code agree_on_call(error_code refusal, const auto&... arguments) const {
     const auto bits = [](double x) { return std::bit_cast<std::uint64_t>(x + 0.0); };
     const std::array<std::uint64_t, sizeof...(arguments) + 2> own{
