@@ -80,6 +80,13 @@ std::vector<family_description> all_families() {
   return all;
 }
 
+template <exact_field F>
+polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
+  stability_search<F> search(method, part);
+  while (!search.done()) search.step();
+  return search.result();
+}
+
 void check_routes_agree(const scheme<Q>& rational_route, const scheme<S>& surd_route) {
   const auto by_rationals = find_order(rational_route);
   const auto by_surds = find_order(surd_route);
@@ -220,16 +227,28 @@ TEST_CASE("pruning never changes the order") {
   CHECK(above_bound > 10);
 }
 
-TEST_CASE("the short cut for dense matrices gives the stability function of the long way") {
+TEST_CASE("the stability function has the Taylor coefficients b A^(k-1) 1") {
+  const auto check = [](const scheme<Q>& method) {
+    const auto [numerator, denominator] = find_stability(method);
+    // Two ratios of degree s are equal if their series agree up to degree 2s.
+    vec<Q> series{1}, stages = method.one;
+    for (std::size_t k = 0; k <= 2 * method.size; ++k) {
+      Q product;
+      for (std::size_t j = 0; j <= k && j < denominator.size(); ++j) {
+        product = product + denominator[j] * series[k - j];
+      }
+      CHECK((product == (k < numerator.size() ? numerator[k] : Q(0))));
+      series.push_back(dot<Q>(method.metric[0], stages));
+      stages = times_column<Q>(method.a[0], stages);
+    }
+  };
   for (const std::size_t degree : {std::size_t{2}, std::size_t{5}, std::size_t{7}}) {
     const matrix<Q> kernel = named_kernel<Q>(kernel_family::diagonal, degree);
-    const auto method = interpolatory_scheme<Q>(kernel, {0, Q(1, 5), Q(1, 3), Q(3, 4), 1});
-    stability_search<Q> search(method, 0);
-    while (!search.done()) search.step();
-    const auto quick = dense_stability<Q>(method.a[0], method.metric[0], method.one);
-    CHECK((quick.numerator == search.result().numerator));
-    CHECK((quick.denominator == search.result().denominator));
+    check(interpolatory_scheme<Q>(kernel, {0, Q(1, 5), Q(1, 3), Q(3, 4), 1}));
   }
+  // The first two rows have the same sum, so the elimination meets a zero pivot and must swap.
+  check(
+      tableau_scheme<Q>({{1, 0, 2}, {0, 3, 0}, {1, 1, 5}}, {Q(1, 2), Q(1, 3), Q(1, 6)}, {3, 3, 7}));
 }
 
 TEST_CASE("without pruning, every tree is listed") {

@@ -11,13 +11,20 @@
 #include <cstddef>
 
 #include <canonica/exact/coprime.hpp>
-#include <canonica/proof/dense_stability.hpp>
 #include <canonica/proof/search.hpp>
 
 namespace canonica {
 namespace detail::maths {
 
-/// The computation in small steps, so that the compiler can take one at a time.
+/// Coefficients in ascending powers of z. The denominator starts with 1.
+template <field F>
+struct polynomial_ratio {
+  vec<F> numerator;
+  vec<F> denominator;
+};
+
+/// The algorithm above, one small step() at a time: the compiler makes each step a constant of its
+/// own, and the program looks at the clock between steps.
 template <exact_field F>
 class stability_search {
  public:
@@ -129,7 +136,8 @@ class stability_search {
     }
   }
   constexpr void finish() {
-    result_.trim();
+    while (result_.numerator.back().is_zero()) result_.numerator.pop_back();
+    while (result_.denominator.back().is_zero()) result_.denominator.pop_back();
     phase_ = phase::done;
   }
 
@@ -143,21 +151,6 @@ class stability_search {
   std::size_t pivot_ = 0;
   matrix<F> x_;
 };
-
-/// At run time. Lowest terms are decided exactly, so the numbers must be exact.
-template <exact_field F>
-polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
-  if constexpr (std::same_as<F, unbounded_rational>) {
-    if (!is_hessenberg<F>(method.a[part])) {
-      auto ratio =
-          dense_stability<F>(method.a[part], method.weighted(part, method.one), method.one);
-      if (certainly_coprime<F>(ratio.numerator, ratio.denominator)) return ratio;
-    }
-  }
-  stability_search<F> search(method, part);
-  while (!search.done()) search.step();
-  return search.result();
-}
 
 template <recipe R, std::size_t Part, std::size_t Steps>
 inline constexpr stability_search<typename R::field_type> stability_after = [] {
