@@ -24,7 +24,7 @@ constexpr bool is_constant = requires { typename std::bool_constant<(Make(), tru
 
 struct sample {
   integer checked;
-  big truth;
+  big expected;
 };
 
 // Runs of zeros and ones, so that values sit at the edges of the representations.
@@ -33,10 +33,10 @@ sample random_integer(std::mt19937_64& random, unsigned max_bits) {
   int bit = 1;
   const unsigned flips = random() % 2 == 0 ? 2 : 100;
   for (auto count = random() % (max_bits + 1); count > 0; --count) {
-    x = {x.checked * 2 + bit, x.truth * 2 + bit};
+    x = {x.checked * 2 + bit, x.expected * 2 + bit};
     if (random() % flips == 0) bit = 1 - bit;
   }
-  return random() % 2 == 0 ? x : sample{-x.checked, -x.truth};
+  return random() % 2 == 0 ? x : sample{-x.checked, -x.expected};
 }
 
 exact midpoint(const ball<dynamic>& x) {

@@ -82,9 +82,9 @@ std::vector<family_description> all_families() {
 
 template <exact_field F>
 polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
-  stability_search<F> search(method, part);
-  while (!search.done()) search.step();
-  return search.result();
+  stability_reduction<F> reduction(method, part);
+  while (!reduction.done()) reduction.step();
+  return reduction.result();
 }
 
 void check_routes_agree(const scheme<Q>& rational_route, const scheme<S>& surd_route) {
@@ -301,7 +301,7 @@ TEST_CASE("a failure on a rule is located at stages") {
 
 TEST_CASE("a typed-in tableau builds over unbounded numbers") {
   using method = canonica::typed_rk<published::fehlberg>;
-  CHECK(find_order(method::recipe_type::build<Q>()).order == 8);
+  CHECK(find_order(method::definition_type::build<Q>()).order == 8);
 }
 
 TEST_CASE("bad values are refused") {

@@ -46,9 +46,9 @@ using trapezoidal = typed_rk<iiia>;
 static_assert(!is_symplectic<trapezoidal> && is_symmetric<trapezoidal>);
 static_assert(symplecticity<trapezoidal>.i == 0 && symplecticity<trapezoidal>.j == 0 &&
               symplecticity<trapezoidal>.residual == q(-1, 4));
-static_assert(detail::maths::symplectic_residual(trapezoidal::recipe_type::value(), 1, 1) ==
+static_assert(detail::maths::symplectic_residual(trapezoidal::definition_type::value(), 1, 1) ==
               q(1, 4));
-static_assert(detail::maths::symplectic_residual(trapezoidal::recipe_type::value(), 0, 1) == 0);
+static_assert(detail::maths::symplectic_residual(trapezoidal::definition_type::value(), 0, 1) == 0);
 using verlet = typed_prk<iiia, iiib>;
 static_assert(is_symplectic<verlet> && is_symmetric<verlet> && order<verlet> == 2);
 static_assert(verlet::a_hat<surd> == lobatto_iiia_iiib<2>::a_hat<surd> && !has_b_hat<verlet>);
@@ -172,7 +172,7 @@ TEST_CASE("each family's description builds the method of its alias") {
   boost::hana::for_each(catalogue::families, [&]<class Family>(const Family& family) {
     using M = typename Family::template method<3>;
     const auto described = family.template build<detail::maths::unbounded_rational>(3);
-    const auto built = M::recipe_type::template build<detail::maths::unbounded_rational>();
+    const auto built = M::definition_type::template build<detail::maths::unbounded_rational>();
     INFO(family.name);
     CHECK(family.is_pair == tableau_pair<M>);
     CHECK(described.rule->family == built.rule->family);

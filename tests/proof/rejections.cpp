@@ -17,5 +17,5 @@ static_assert(assert_order<typed_rk<published::classical>, 5>);
 
 #ifdef REJECT_ORDER_NOT_SETTLED  // is the lower bound that was proved
 // With no budget for trees, the one that limits this pair to order 9 is never reached.
-constexpr int x = detail::maths::settled_order<gauss_ia_pair<5>::recipe_type, 0>();
+constexpr int x = detail::maths::settled_order<gauss_ia_pair<5>::definition_type, 0>();
 #endif

@@ -30,10 +30,10 @@ constexpr residues<F> residues_of(const vec<F>& polynomial) {
     const surd_of<F>& coefficient = polynomial[k];
     if (!coefficient.is_rational()) return {};
     const auto fraction = static_cast<rational_of<F>>(coefficient);
-    const auto below = static_cast<long long>(fraction.denominator() % modulus);
-    if (below == 0) return {};
-    const auto above = static_cast<long long>(fraction.numerator() % modulus);
-    result.push_back(above * inverse_residue(below) % modulus);
+    const auto bottom = static_cast<long long>(fraction.denominator() % modulus);
+    if (bottom == 0) return {};
+    const auto top = static_cast<long long>(fraction.numerator() % modulus);
+    result.push_back(top * inverse_residue(bottom) % modulus);
   }
   return result.back() == 0 ? residues<F>() : result;
 }

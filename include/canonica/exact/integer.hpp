@@ -150,7 +150,7 @@ class integer {
   }
 
   /// Whether sums of two products of such values fit in 128 bits.
-  constexpr bool is_tiny() const {
+  constexpr bool fits_62_bits() const {
     return !is_wide_ && small_ < (1LL << 62) && small_ > -(1LL << 62);
   }
 

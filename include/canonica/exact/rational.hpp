@@ -70,7 +70,9 @@ class basic_rational {
   constexpr basic_rational(lowest_terms, const Z& numerator, const Z& denominator)
       : numerator_(numerator), denominator_(denominator) {}
 
-  constexpr bool is_tiny() const { return numerator_.is_tiny() && denominator_.is_tiny(); }
+  constexpr bool fits_62_bits() const {
+    return numerator_.fits_62_bits() && denominator_.fits_62_bits();
+  }
   static constexpr basic_rational reduced(int128 numerator, int128 denominator) {
     const int128 common = small_gcd(numerator, denominator);
     return {lowest_terms{}, numerator / common, denominator / common};
@@ -79,7 +81,7 @@ class basic_rational {
   // Both cancel before they multiply (Knuth, section 4.5.1), which keeps the integers short.
   constexpr basic_rational plus(const basic_rational& y) const {
     if constexpr (has_fast_path) {
-      if (is_tiny() && y.is_tiny()) {
+      if (fits_62_bits() && y.fits_62_bits()) {
         return reduced(
             numerator_.small_ * y.denominator_.small_ + y.numerator_.small_ * denominator_.small_,
             denominator_.small_ * y.denominator_.small_);
@@ -94,7 +96,7 @@ class basic_rational {
   }
   constexpr basic_rational times(const basic_rational& y) const {
     if constexpr (has_fast_path) {
-      if (is_tiny() && y.is_tiny()) {
+      if (fits_62_bits() && y.fits_62_bits()) {
         return reduced(numerator_.small_ * y.numerator_.small_,
                        denominator_.small_ * y.denominator_.small_);
       }

@@ -39,12 +39,12 @@ constexpr rounded<Z> round_quotient(const Z& numerator, const Z& denominator,
   const int bits = bit_length(numerator) - bit_length(denominator);
   // Start from an exponent that is not too large, and raise it until the quotient fits.
   int exponent = (format.radix == 2 ? bits : static_cast<int>(bits * 0.30103) - 2) - format.digits;
-  const Z above = (numerator < 0 ? -numerator : numerator) * power(radix, -exponent);
-  Z below = denominator * power(radix, exponent);
-  for (; !(above / below < limit); ++exponent) below = below * radix;
-  Z mantissa = above / below;
-  const Z twice_rest = (above - mantissa * below) * 2;
-  if (below < twice_rest || (below == twice_rest && mantissa % 2 != 0)) mantissa = mantissa + 1;
+  const Z top = (numerator < 0 ? -numerator : numerator) * power(radix, -exponent);
+  Z bottom = denominator * power(radix, exponent);
+  for (; !(top / bottom < limit); ++exponent) bottom = bottom * radix;
+  Z mantissa = top / bottom;
+  const Z twice_rest = (top - mantissa * bottom) * 2;
+  if (bottom < twice_rest || (bottom == twice_rest && mantissa % 2 != 0)) mantissa = mantissa + 1;
   if (mantissa == limit) mantissa = mantissa / radix, ++exponent;
   return {numerator < 0 ? -mantissa : mantissa, exponent};
 }
@@ -72,9 +72,9 @@ constexpr std::optional<rounded<Z>> round_ball(const ball<Size>& x, number_forma
   if (low == round_midpoint<Z>(end_of(x, 1), format)) return low;
   // A tie has one digit more than the format.
   const rounded<Z> tie = round_midpoint<Z>(x, {format.radix, format.digits + 1});
-  const Z above = tie.mantissa * power(Z(format.radix), tie.exponent);
-  const Z below = power(Z(format.radix), -tie.exponent);
-  if (equals(basic_rational<Z>(above, below))) return round_quotient(above, below, format);
+  const Z top = tie.mantissa * power(Z(format.radix), tie.exponent);
+  const Z bottom = power(Z(format.radix), -tie.exponent);
+  if (equals(basic_rational<Z>(top, bottom))) return round_quotient(top, bottom, format);
   return std::nullopt;
 }
 

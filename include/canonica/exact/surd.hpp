@@ -70,11 +70,11 @@ class basic_surd {
     if (bit_length(x.numerator()) > 62 || bit_length(x.denominator()) > 62) {
       past_limit("canonica: a radicand must be at most 10^15");
     }
-    const square_split above = split_square(static_cast<long long>(x.numerator()));
-    const square_split below = split_square(static_cast<long long>(x.denominator()));
+    const square_split top = split_square(static_cast<long long>(x.numerator()));
+    const square_split bottom = split_square(static_cast<long long>(x.denominator()));
     basic_surd result;
-    result.append(rational_type(above.outside, below.outside * below.inside),
-                  radicand_product(above.inside, below.inside));
+    result.append(rational_type(top.outside, bottom.outside * bottom.inside),
+                  radicand_product(top.inside, bottom.inside));
     return result;
   }
 

@@ -24,30 +24,30 @@ template <std::size_t Size>
 using enclosed_nodes = list<enclosed_node<Size>, Size == dynamic ? dynamic : fixed_capacity>;
 
 /// A root x = 2c - 1 of the node polynomial in double, and the derivative there.
-struct rough_root {
+struct approximate_root {
   double x = 0;
   double slope = 1;
 };
 
 /// Newton's iteration from the asymptotic formula for the zeros of Jacobi polynomials. Nothing
 /// relies on its success: enclose_node and check_separated prove the result.
-constexpr rough_root find_root(const quadrature& rule, std::size_t i) {
+constexpr approximate_root find_root(const quadrature& rule, std::size_t i) {
   const double left = rule.has_zero() ? 0.5 : 0, right = rule.has_one() ? 0.5 : 0;
   const double angle = std::numbers::pi * (static_cast<double>(i) + 0.75 - left) /
                        (static_cast<double>(rule.size) + 0.5 - left - right);
-  rough_root root;
+  approximate_root root;
   double term = -1;  // x = -cos(angle)
   for (int k = 1; k < 30; k += 2, term *= -angle * angle / ((k - 2) * (k - 1))) root.x += term;
   for (int iteration = 0; iteration < 6; ++iteration) {
-    double value = 1, before = 0, slope = 0, tail = 0, tail_slope = 0;
+    double value = 1, before = 0, slope = 0, lower = 0, lower_slope = 0;
     for (std::size_t k = 0; k < rule.size; ++k) {
-      if (k + rule.tail_gap() == rule.size) tail = value, tail_slope = slope;
+      if (k + rule.end_nodes() == rule.size) lower = value, lower_slope = slope;
       const auto n = static_cast<double>(k);
       const double next = ((2 * n + 1) * root.x * value - n * before) / (n + 1);
       slope = (n + 1) * value + root.x * slope, before = value, value = next;
     }
-    root.slope = slope - rule.tail_sign() * tail_slope;
-    root.x -= (value - rule.tail_sign() * tail) / root.slope;
+    root.slope = slope - rule.lower_sign() * lower_slope;
+    root.x -= (value - rule.lower_sign() * lower) / root.slope;
   }
   return root;
 }
@@ -66,20 +66,21 @@ constexpr balls<Size> enclose_legendre(const ball<Size>& x, std::size_t degree) 
 
 template <std::size_t Size>
 constexpr ball<Size> node_polynomial(const quadrature& rule, const balls<Size>& legendre) {
-  return combine(1, legendre[rule.size], -rule.tail_sign(), legendre[rule.size - rule.tail_gap()]);
+  return combine(1, legendre[rule.size], -rule.lower_sign(),
+                 legendre[rule.size - rule.end_nodes()]);
 }
 
 /// L_0, ..., L_R at a root. A polynomial p of degree R has a root within R |p(x) / p'(x)| of any x.
 template <std::size_t Size>
 constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, std::size_t limbs) {
-  const rough_root rough = find_root(rule, i);
-  ball<Size> x = point_near<Size>(rough.x, limbs);
-  ball<Size> gain = point_near<Size>(-1 / rough.slope, limbs);
+  const approximate_root guess = find_root(rule, i);
+  ball<Size> x = point_near<Size>(guess.x, limbs);
+  ball<Size> minus_inverse_slope = point_near<Size>(-1 / guess.slope, limbs);
   balls<Size> values = enclose_legendre(x, rule.size);
   // The chord method, which gains what the double slope is good for in each round.
   const std::size_t bits_gained = rule.size <= 16 ? 42 : 28;
   for (std::size_t bits = 48; bits < limb_bits * (limbs - 1); bits += bits_gained) {
-    add_product(x, gain, node_polynomial<Size>(rule, values));
+    add_product(x, minus_inverse_slope, node_polynomial<Size>(rule, values));
     x.radius = 0;
     values = enclose_legendre(x, rule.size);
   }
@@ -87,9 +88,10 @@ constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, st
   ball<Size> slope(limbs, 0);
   for (std::size_t k = 0; k < rule.size; ++k) {
     const std::size_t below = rule.size - k;
-    const bool in_tail = below > rule.tail_gap() && (below - rule.tail_gap()) % 2 == 1;
-    const long long share = (below % 2 == 1 ? 1 : 0) - (in_tail ? rule.tail_sign() : 0);
-    if (share != 0) slope = combine(1, slope, share * static_cast<long long>(2 * k + 1), values[k]);
+    const bool in_lower = below > rule.end_nodes() && (below - rule.end_nodes()) % 2 == 1;
+    const long long multiple = (below % 2 == 1 ? 1 : 0) - (in_lower ? rule.lower_sign() : 0);
+    if (multiple != 0)
+      slope = combine(1, slope, multiple * static_cast<long long>(2 * k + 1), values[k]);
   }
   const double distance = static_cast<double>(rule.size) *
                           units_bound(node_polynomial<Size>(rule, values)) / slope.lower_bound();

@@ -13,7 +13,7 @@ namespace canonica::detail::maths {
 constexpr std::size_t smaller(std::size_t a, std::size_t b) { return a < b ? a : b; }
 constexpr std::size_t larger(std::size_t a, std::size_t b) { return a < b ? b : a; }
 /// a - b, or zero.
-constexpr std::size_t excess(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
+constexpr std::size_t saturating_minus(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
 
 /// Adds coefficient * L_m(tau) L_n(sigma), and enlarges the matrix if it must.
 template <field F>
@@ -32,8 +32,10 @@ constexpr matrix<F> general_kernel(std::size_t alpha, std::size_t beta) {
   const F half = quotient<F>(1, 2);
   matrix<F> kernel = zero_matrix<F>(larger(alpha, beta) + 1);
   kernel[0][0] = half;
-  for (std::size_t n = 0; n < larger(alpha, excess(beta, 1)); ++n) kernel[n + 1][n] = half;
-  for (std::size_t n = 0; n < larger(beta, excess(alpha, 1)); ++n) kernel[n][n + 1] = -half;
+  for (std::size_t n = 0; n < larger(alpha, saturating_minus(beta, 1)); ++n)
+    kernel[n + 1][n] = half;
+  for (std::size_t n = 0; n < larger(beta, saturating_minus(alpha, 1)); ++n)
+    kernel[n][n + 1] = -half;
   return kernel;
 }
 

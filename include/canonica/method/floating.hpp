@@ -14,12 +14,12 @@ namespace canonica::detail::maths {
 
 /// What stands behind a method type: the constant scheme `value()`, over `field_type`, and
 /// `build<F>()`, which makes the same scheme over another field.
-template <class R>
-concept recipe = requires {
-  typename R::field_type;
-  { R::stages } -> std::convertible_to<std::size_t>;
-  { R::parts } -> std::convertible_to<std::size_t>;
-  { R::is_legendre } -> std::convertible_to<bool>;
+template <class Def>
+concept definition = requires {
+  typename Def::field_type;
+  { Def::stages } -> std::convertible_to<std::size_t>;
+  { Def::parts } -> std::convertible_to<std::size_t>;
+  { Def::is_legendre } -> std::convertible_to<bool>;
 };
 
 template <std::copyable List, class... Item>
@@ -49,23 +49,23 @@ template <quadrature Rule, std::size_t Limbs>
 inline constexpr enclosed_nodes<Limbs> nodes_constant =
     gather_nodes<Rule, Limbs>(std::make_index_sequence<Rule.size>());
 
-template <recipe R, tableau_line Line, std::size_t Limbs, std::size_t J>
+template <definition Def, tableau_line Line, std::size_t Limbs, std::size_t J>
 inline constexpr ball<Limbs> exact_entry_ball =
-    enclose<Limbs>(exact_line(R::value(), Line)[J], Limbs);
+    enclose<Limbs>(exact_line(Def::value(), Line)[J], Limbs);
 
-template <recipe R, tableau_line Line, std::size_t Limbs, std::size_t... J>
+template <definition Def, tableau_line Line, std::size_t Limbs, std::size_t... J>
 constexpr balls<Limbs> make_line_balls(std::index_sequence<J...>) {
-  if constexpr (R::is_legendre) {
-    return enclose_line<typename R::field_type, Limbs>(R::value(), Line,
-                                                       nodes_constant<*R::value().rule, Limbs>);
+  if constexpr (Def::is_legendre) {
+    return enclose_line<typename Def::field_type, Limbs>(Def::value(), Line,
+                                                         nodes_constant<*Def::value().rule, Limbs>);
   } else {
-    return list_with<balls<Limbs>>(exact_entry_ball<R, Line, Limbs, J>...);
+    return list_with<balls<Limbs>>(exact_entry_ball<Def, Line, Limbs, J>...);
   }
 }
 
-template <recipe R, tableau_line Line, std::size_t Limbs>
+template <definition Def, tableau_line Line, std::size_t Limbs>
 inline constexpr balls<Limbs> line_balls =
-    make_line_balls<R, Line, Limbs>(std::make_index_sequence<R::stages>());
+    make_line_balls<Def, Line, Limbs>(std::make_index_sequence<Def::stages>());
 
 template <builtin_float T, std::size_t Stages>
 struct quick_line {
@@ -82,53 +82,54 @@ struct quick_line {
   }
 };
 
-template <builtin_float T, recipe R, tableau_line Line, std::size_t Limbs>
-inline constexpr quick_line<T, R::stages> quick_constant{line_balls<R, Line, Limbs>};
+template <builtin_float T, definition Def, tableau_line Line, std::size_t Limbs>
+inline constexpr quick_line<T, Def::stages> quick_constant{line_balls<Def, Line, Limbs>};
 
 /// 168 bits after the point for up to 64 digits, and 224 for more; 560 as a last resort.
 template <builtin_float T>
 inline constexpr std::size_t first_limbs = format_of<T>().digits <= 64 ? 4 : 5;
 inline constexpr std::size_t last_limbs = 11;
 
-template <builtin_float T, recipe R, tableau_line Line, std::size_t J>
-constexpr T settle_entry() {
+template <builtin_float T, definition Def, tableau_line Line, std::size_t J>
+constexpr T rounded_entry() {
   constexpr std::size_t limbs = first_limbs<T>;
-  if constexpr (quick_constant<T, R, Line, limbs>.decided[J]) {
-    return quick_constant<T, R, Line, limbs>.value[J];
+  if constexpr (quick_constant<T, Def, Line, limbs>.decided[J]) {
+    return quick_constant<T, Def, Line, limbs>.value[J];
   } else {
     constexpr auto entry =
-        round_entry(R::value(), Line, J, line_balls<R, Line, limbs>[J], format_of<T>());
+        round_entry(Def::value(), Line, J, line_balls<Def, Line, limbs>[J], format_of<T>());
     if constexpr (entry.has_value()) {
       return to_float<T>(*entry);
     } else {
-      static_assert(quick_constant<T, R, Line, last_limbs>.decided[J],
+      static_assert(quick_constant<T, Def, Line, last_limbs>.decided[J],
                     "canonica: an entry is too close to zero or to a tie to be rounded with "
                     "certainty; perturb the kernel or use another rule");
-      return quick_constant<T, R, Line, last_limbs>.value[J];
+      return quick_constant<T, Def, Line, last_limbs>.value[J];
     }
   }
 }
 
-template <builtin_float T, recipe R, tableau_line Line, std::size_t... J>
-constexpr std::array<T, R::stages> make_line(std::index_sequence<J...>) {
-  if constexpr (quick_constant<T, R, Line, first_limbs<T>>.all_decided) {
-    return quick_constant<T, R, Line, first_limbs<T>>.value;
+template <builtin_float T, definition Def, tableau_line Line, std::size_t... J>
+constexpr std::array<T, Def::stages> make_line(std::index_sequence<J...>) {
+  if constexpr (quick_constant<T, Def, Line, first_limbs<T>>.all_decided) {
+    return quick_constant<T, Def, Line, first_limbs<T>>.value;
   } else {
-    return {settle_entry<T, R, Line, J>()...};
+    return {rounded_entry<T, Def, Line, J>()...};
   }
 }
 
-template <builtin_float T, recipe R, std::size_t Part, std::size_t... I>
-constexpr std::array<std::array<T, R::stages>, R::stages> make_rows(std::index_sequence<I...> all) {
-  return {make_line<T, R, tableau_line{tableau_line::kind::a, Part, I}>(all)...};
+template <builtin_float T, definition Def, std::size_t Part, std::size_t... I>
+constexpr std::array<std::array<T, Def::stages>, Def::stages> make_rows(
+    std::index_sequence<I...> all) {
+  return {make_line<T, Def, tableau_line{tableau_line::kind::a, Part, I}>(all)...};
 }
 
 /// A whole tableau in a class type, made once, by the first thread that asks.
-template <class_float T, recipe R>
+template <class_float T, definition Def>
 struct class_tableau {
-  using line = std::array<T, R::stages>;
-  std::array<line, R::stages> a[R::parts];
-  line b[R::parts];
+  using line = std::array<T, Def::stages>;
+  std::array<line, Def::stages> a[Def::parts];
+  line b[Def::parts];
   line c;
 
   static const class_tableau& instance() {
@@ -138,14 +139,14 @@ struct class_tableau {
 
  private:
   class_tableau() {
-    using F = std::conditional_t<std::same_as<typename R::field_type, rational>, unbounded_rational,
-                                 unbounded_surd>;
-    const auto digits = round_tableau(R::template build<F>(), format_of<T>());
-    for (std::size_t j = 0; j < R::stages; ++j) {
+    using F = std::conditional_t<std::same_as<typename Def::field_type, rational>,
+                                 unbounded_rational, unbounded_surd>;
+    const auto digits = round_tableau(Def::template build<F>(), format_of<T>());
+    for (std::size_t j = 0; j < Def::stages; ++j) {
       c[j] = to_float<T>(digits.c[j]);
-      for (std::size_t part = 0; part < R::parts; ++part) {
+      for (std::size_t part = 0; part < Def::parts; ++part) {
         b[part][j] = to_float<T>(digits.b[part][j]);
-        for (std::size_t i = 0; i < R::stages; ++i) {
+        for (std::size_t i = 0; i < Def::stages; ++i) {
           a[part][i][j] = to_float<T>(digits.a[part][i][j]);
         }
       }
@@ -154,9 +155,9 @@ struct class_tableau {
 };
 
 /// Stands for an array whose entries are computed when they are first read.
-template <class T, recipe R, tableau_line::kind Of, std::size_t Part>
+template <class T, definition Def, tableau_line::kind Of, std::size_t Part>
 struct lazy_array {
-  static constexpr std::size_t size() { return R::stages; }
+  static constexpr std::size_t size() { return Def::stages; }
   const auto& operator[](std::size_t i) const { return entries()[i]; }
   auto begin() const { return entries().begin(); }
   auto end() const { return entries().end(); }
@@ -164,11 +165,11 @@ struct lazy_array {
  private:
   static const auto& entries() {
     if constexpr (Of == tableau_line::kind::a) {
-      return class_tableau<T, R>::instance().a[Part];
+      return class_tableau<T, Def>::instance().a[Part];
     } else if constexpr (Of == tableau_line::kind::b) {
-      return class_tableau<T, R>::instance().b[Part];
+      return class_tableau<T, Def>::instance().b[Part];
     } else {
-      return class_tableau<T, R>::instance().c;
+      return class_tableau<T, Def>::instance().c;
     }
   }
 };
@@ -181,18 +182,18 @@ template <class T, std::size_t Stages, tableau_line::kind Of>
 using entry_array =
     std::array<std::conditional_t<Of == tableau_line::kind::a, std::array<T, Stages>, T>, Stages>;
 
-template <tableau_float T, recipe R, tableau_line::kind Of, std::size_t Part>
-using float_array =
-    std::conditional_t<builtin_float<T>, entry_array<T, R::stages, Of>, lazy_array<T, R, Of, Part>>;
+template <tableau_float T, definition Def, tableau_line::kind Of, std::size_t Part>
+using float_array = std::conditional_t<builtin_float<T>, entry_array<T, Def::stages, Of>,
+                                       lazy_array<T, Def, Of, Part>>;
 
-template <tableau_float T, recipe R, tableau_line::kind Of, std::size_t Part>
-constexpr float_array<T, R, Of, Part> make_float_array() {
+template <tableau_float T, definition Def, tableau_line::kind Of, std::size_t Part>
+constexpr float_array<T, Def, Of, Part> make_float_array() {
   if constexpr (!builtin_float<T>) {
     return {};
   } else if constexpr (Of == tableau_line::kind::a) {
-    return make_rows<T, R, Part>(std::make_index_sequence<R::stages>());
+    return make_rows<T, Def, Part>(std::make_index_sequence<Def::stages>());
   } else {
-    return make_line<T, R, tableau_line{Of, Part}>(std::make_index_sequence<R::stages>());
+    return make_line<T, Def, tableau_line{Of, Part}>(std::make_index_sequence<Def::stages>());
   }
 }
 

@@ -68,9 +68,9 @@ using field_for = std::conditional_t<Rational, rational, surd>;
 
 template <kernel_family Family, std::size_t S, std_ratio Lambda = std::ratio<0>>
 struct named_kernel_type {
-  static constexpr std::size_t least = Family == kernel_family::collocation ? 1 : 0;
+  static constexpr std::size_t min_degree = Family == kernel_family::collocation ? 1 : 0;
   static void check() {
-    static_assert(S >= least, "canonica: kernel::collocation<S> needs S >= 1");
+    static_assert(S >= min_degree, "canonica: kernel::collocation<S> needs S >= 1");
     static_assert(S <= max_degree, "canonica: a kernel's S is limited to 16");
   }
   static_assert(instantiates<&check>);
@@ -78,13 +78,13 @@ struct named_kernel_type {
 
   template <exact_field F>
   static constexpr matrix<F> expansion() {
-    return named_kernel(Family, larger(least, smaller(S, max_degree)),
+    return named_kernel(Family, larger(min_degree, smaller(S, max_degree)),
                         quotient<F>(Lambda::num, Lambda::den));
   }
 };
 
 template <exact_field F>
-constexpr bool is_skew_beside_half(const matrix<F>& kernel) {
+constexpr bool is_own_conjugate(const matrix<F>& kernel) {
   const matrix<F> conjugate = conjugate_kernel<F>(kernel);
   for (std::size_t m = 0; m < kernel.size(); ++m) {
     for (std::size_t n = 0; n <= m; ++n) {
@@ -156,10 +156,10 @@ struct general {
 template <detail::maths::kernel_term... Alpha>
 struct symplectic : general<0, 0, Alpha...> {
   static void check() {
-    static_assert(detail::maths::is_skew_beside_half<surd>(
-                      general<0, 0, Alpha...>::template expansion<surd>()),
-                  "canonica: the coefficients of kernel::symplectic are not skew; give each term "
-                  "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+    static_assert(
+        detail::maths::is_own_conjugate<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
+        "canonica: the coefficients of kernel::symplectic are not skew; give each term "
+        "(i, j) a term (j, i) with the opposite sign, and none with i = j");
   }
   static_assert(detail::maths::instantiates<&check>);
 };

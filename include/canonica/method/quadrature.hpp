@@ -24,13 +24,14 @@ struct quadrature {
   constexpr bool is_symmetric() const { return has_zero() == has_one(); }
   constexpr bool has_half() const { return is_symmetric() && size % 2 == 1; }
 
-  /// The node polynomial is L_R - tail_sign() L_{R - tail_gap()}.
-  constexpr std::size_t tail_gap() const { return (has_zero() ? 1U : 0U) + (has_one() ? 1U : 0U); }
-  constexpr int tail_sign() const { return has_one() ? 1 : has_zero() ? -1 : 0; }
+  /// The node polynomial is L_R - lower_sign() L_{R - end_nodes()}.
+  constexpr std::size_t end_nodes() const { return (has_zero() ? 1U : 0U) + (has_one() ? 1U : 0U); }
+  constexpr int lower_sign() const { return has_one() ? 1 : has_zero() ? -1 : 0; }
 
-  /// The node polynomial is orthogonal to all degrees below R - tail_gap(), and not to that one. So
-  /// the rule integrates every polynomial of degree below this number, and not all of this degree.
-  constexpr std::size_t order() const { return 2 * size - tail_gap(); }
+  /// The node polynomial is orthogonal to all degrees below R - end_nodes(), and not to that one.
+  /// So the rule integrates every polynomial of degree below this number, and not all of this
+  /// degree.
+  constexpr std::size_t order() const { return 2 * size - end_nodes(); }
 
   /// 1 / sum b_i L_n(c_i)^2, for n < R. Different L_n are orthogonal in that sum.
   constexpr long long inverse_norm(std::size_t n) const {
@@ -38,11 +39,11 @@ struct quadrature {
   }
 
   /// Whether at most two nodes are left beside 0, 1/2 and 1, so that a quadratic gives them.
-  constexpr bool has_closed_form() const { return size - tail_gap() - (has_half() ? 1 : 0) <= 2; }
+  constexpr bool has_closed_form() const { return size - end_nodes() - (has_half() ? 1 : 0) <= 2; }
 
   constexpr void validate() const {
     if (size == 0) refuse("canonica: a rule needs at least one node");
-    if (size < tail_gap()) refuse("canonica: a Lobatto rule needs at least two nodes");
+    if (size < end_nodes()) refuse("canonica: a Lobatto rule needs at least two nodes");
   }
 };
 
@@ -56,9 +57,9 @@ constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
     if (n > 0) result[n - 1] = result[n - 1] + (v[n] - up);
     if (n + 1 < rule.size) {
       result[n + 1] = up;
-    } else if (rule.tail_sign() != 0) {
-      F& tail = result[rule.size - rule.tail_gap()];
-      tail = tail + F(rule.tail_sign()) * up;
+    } else if (rule.lower_sign() != 0) {
+      F& tail = result[rule.size - rule.end_nodes()];
+      tail = tail + F(rule.lower_sign()) * up;
     }
   }
   return result;
@@ -128,7 +129,7 @@ constexpr vec<basic_surd<Z>> closed_form_nodes(const quadrature& rule) {
   rule.validate();
   if (!rule.has_closed_form()) refuse("canonica: the nodes of this rule are not quadratic surds");
   vec<Q> p = legendre_monomials<Q>(rule.size);
-  add_multiple(p, Q(-rule.tail_sign()), legendre_monomials<Q>(rule.size - rule.tail_gap()));
+  add_multiple(p, Q(-rule.lower_sign()), legendre_monomials<Q>(rule.size - rule.end_nodes()));
   if (rule.has_zero()) p = deflated(p, Q(0));
   if (rule.has_one()) p = deflated(p, Q(1));
   if (rule.has_half()) p = deflated(p, Q(1, 2));

@@ -59,7 +59,7 @@ constexpr scheme<F> joined(const scheme<F>& first, const scheme<F>& second) {
 }
 
 template <quadrature_rule Rule, stage_kernel... Kernels>
-struct sampled_recipe {
+struct sampled_definition {
   using rule_type = Rule;
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = Rule::size;
@@ -91,7 +91,7 @@ struct sampled_recipe {
 
 /// The Runge-Kutta method of a kernel on a rule.
 template <stage_kernel Kernel, quadrature_rule Rule>
-struct rk : detail::maths::single_members<detail::maths::sampled_recipe<Rule, Kernel>> {
+struct rk : detail::maths::single_members<detail::maths::sampled_definition<Rule, Kernel>> {
   using kernel_type = Kernel;
   using rule_type = Rule;
 };
@@ -99,7 +99,8 @@ struct rk : detail::maths::single_members<detail::maths::sampled_recipe<Rule, Ke
 /// The partitioned method with Kernel for q and KernelHat for p. The default makes it symplectic.
 template <stage_kernel Kernel, quadrature_rule Rule,
           stage_kernel KernelHat = kernel::conjugate<Kernel>>
-struct prk : detail::maths::pair_members<detail::maths::sampled_recipe<Rule, Kernel, KernelHat>> {
+struct prk
+    : detail::maths::pair_members<detail::maths::sampled_definition<Rule, Kernel, KernelHat>> {
   using kernel_type = Kernel;
   using kernel_hat_type = KernelHat;
   using rule_type = Rule;

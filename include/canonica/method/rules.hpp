@@ -16,15 +16,15 @@ inline constexpr std::size_t max_nodes = 16;
 
 template <rule_family Family, std::size_t R>
 struct named_rule_type {
-  static constexpr std::size_t least = Family == rule_family::lobatto ? 2 : 1;
+  static constexpr std::size_t min_nodes = Family == rule_family::lobatto ? 2 : 1;
   static void check() {
     static_assert(R >= 1, "canonica: a method needs at least one stage");
-    static_assert(R == 0 || R >= least, "canonica: a Lobatto rule needs at least two nodes");
+    static_assert(R == 0 || R >= min_nodes, "canonica: a Lobatto rule needs at least two nodes");
     static_assert(R <= max_nodes, "canonica: a rule is limited to 16 nodes at compile time");
   }
   static_assert(instantiates<&check>);
 
-  static constexpr std::size_t size = R < least || R > max_nodes ? least : R;
+  static constexpr std::size_t size = R < min_nodes || R > max_nodes ? min_nodes : R;
   static constexpr quadrature value{Family, size};
   static constexpr bool is_legendre = true;
   static constexpr bool has_closed_form = value.has_closed_form();

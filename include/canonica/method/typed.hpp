@@ -41,14 +41,14 @@ constexpr vec<F> converted(const surd (&entries)[Stages]) {
   return result;
 }
 
-/// The scheme of a table, with the stage times of `timed`.
+/// The scheme of a table, with the stage times of `node_table`.
 template <exact_field F, std::size_t Stages>
 constexpr scheme<F> table_scheme(const butcher_table<Stages>& table,
-                                 const butcher_table<Stages>& timed) {
+                                 const butcher_table<Stages>& node_table) {
   matrix<F> a;
   for (const auto& row : table.a) a.push_back(converted<F>(row));
   return tableau_scheme<F>(a, converted<F>(table.b),
-                           timed.has_c ? converted<F>(timed.c) : row_sums<F>(a));
+                           node_table.has_c ? converted<F>(node_table.c) : row_sums<F>(a));
 }
 
 template <std::size_t M, std::size_t N>
@@ -58,17 +58,17 @@ constexpr bool same_entries(const surd (&x)[M], const surd (&y)[N]) {
   return same;
 }
 
-template <const auto& Timed, const auto&... Tables>
-struct typed_recipe {
+template <const auto& NodeTable, const auto&... Tables>
+struct typed_definition {
   using field_type = field_for<(Tables.is_rational() && ...)>;
-  static constexpr std::size_t stages = Timed.stages;
+  static constexpr std::size_t stages = NodeTable.stages;
   static constexpr std::size_t parts = sizeof...(Tables);
   static constexpr bool is_legendre = false;
   static constexpr bool has_closed_form = true;
 
   template <exact_field F>
   static constexpr scheme<F> build() {
-    return joined(table_scheme<F>(Tables, Timed)...);
+    return joined(table_scheme<F>(Tables, NodeTable)...);
   }
   template <exact_field F>
   static constexpr scheme<F> constant = build<F>();
@@ -83,12 +83,12 @@ constexpr auto typed_pair_members() {
   if constexpr (same_size) {
     static_assert(!Table.has_c || !TableHat.has_c || same_entries(Table.c, TableHat.c),
                   "canonica: a pair has one set of stage times; give c in one tableau only");
-    using pair = std::conditional_t<TableHat.has_c, typed_recipe<TableHat, Table, TableHat>,
-                                    typed_recipe<Table, Table, TableHat>>;
+    using pair = std::conditional_t<TableHat.has_c, typed_definition<TableHat, Table, TableHat>,
+                                    typed_definition<Table, Table, TableHat>>;
     return std::conditional_t<same_entries(Table.b, TableHat.b), pair_members<pair>,
                               two_weight_members<pair>>();
   } else {
-    return pair_members<typed_recipe<Table, Table, Table>>();
+    return pair_members<typed_definition<Table, Table, Table>>();
   }
 }
 
@@ -121,7 +121,7 @@ constexpr detail::maths::butcher_table<Stages> butcher(
 /// The method of a constexpr `butcher` tableau with static storage.
 template <const auto& Table>
   requires detail::maths::typed_table<decltype(Table)>
-struct typed_rk : detail::maths::single_members<detail::maths::typed_recipe<Table, Table>> {};
+struct typed_rk : detail::maths::single_members<detail::maths::typed_definition<Table, Table>> {};
 
 /// The partitioned method with Table for q and TableHat for p. The stage times are the `c` that
 /// either gives, or else the row sums of Table.

@@ -47,11 +47,11 @@ struct assumption {
   std::size_t matrix = 0;
 };
 
-template <field F, acceptance<F> Accept = exactly_zero>
+template <field F, zero_test<F> ZeroTest = exactly_zero>
 constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
-                               const test_polynomial<F>& p, const Accept& accept = {}) {
+                               const test_polynomial<F>& p, const ZeroTest& is_zero = {}) {
   if (which.of == assumption::kind::b) {
-    return accept(F(method.inner(which.weights, method.one, p.value) - p.mean));
+    return is_zero(F(method.inner(which.weights, method.one, p.value) - p.mean));
   }
   vec<F> left, right = p.integral;
   if (which.of == assumption::kind::c) {
@@ -63,7 +63,7 @@ constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
     right = zero_vector<F>(method.size);
   }
   for (std::size_t i = 0; i < method.size; ++i) {
-    if (!accept(F(left[i] - right[i]))) return false;
+    if (!is_zero(F(left[i] - right[i]))) return false;
   }
   return true;
 }
@@ -78,46 +78,48 @@ constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {
 }
 
 /// The largest n for which the assumption holds, or `unbounded`.
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr int largest(const scheme<F>& method, const assumption& which, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr int largest(const scheme<F>& method, const assumption& which,
+                      const ZeroTest& is_zero = {}) {
   if (which.of == assumption::kind::b && method.rule) return static_cast<int>(method.rule->order());
   std::size_t k = 0;
   while (k < deciding_degrees(method.size) &&
-         holds_in_degree(method, which, make_test_polynomial(method, k), accept)) {
+         holds_in_degree(method, which, make_test_polynomial(method, k), is_zero)) {
     ++k;
   }
   return as_largest(k, method.size);
 }
 
-template <recipe R, std::size_t K>
-inline constexpr test_polynomial<typename R::field_type> test_constant =
-    make_test_polynomial(R::value(), K);
+template <definition Def, std::size_t K>
+inline constexpr test_polynomial<typename Def::field_type> test_constant =
+    make_test_polynomial(Def::value(), K);
 
-template <recipe R, assumption Which>
+template <definition Def, assumption Which>
 struct assumption_degrees {
   using numbered = void;
   template <std::size_t K>
-  static constexpr bool holds = holds_in_degree(R::value(), Which, test_constant<R, K>);
+  static constexpr bool holds = holds_in_degree(Def::value(), Which, test_constant<Def, K>);
 };
 
 /// `largest`, with each degree a constant of its own.
-template <recipe R, assumption Which>
+template <definition Def, assumption Which>
 inline constexpr int largest_constant = [] {
-  if constexpr (Which.of == assumption::kind::b && R::is_legendre) {
-    return static_cast<int>(R::value().rule->order());
+  if constexpr (Which.of == assumption::kind::b && Def::is_legendre) {
+    return static_cast<int>(Def::value().rule->order());
   } else {
-    return as_largest(first_failure<assumption_degrees<R, Which>, 0, deciding_degrees(R::stages)>(),
-                      R::stages);
+    return as_largest(
+        first_failure<assumption_degrees<Def, Which>, 0, deciding_degrees(Def::stages)>(),
+        Def::stages);
   }
 }();
 
 template <proof_subject M, assumption::kind Of, bool Hat>
 constexpr int largest_of() {
-  constexpr std::size_t part = Hat ? recipe_of<M>::parts - 1 : 0;
+  constexpr std::size_t part = Hat ? definition_of<M>::parts - 1 : 0;
   if constexpr (Of == assumption::kind::b && continuous_subject<M>) {
     return unbounded;
   } else {
-    return largest_constant<recipe_of<M>, assumption{Of, part, part}>;
+    return largest_constant<definition_of<M>, assumption{Of, part, part}>;
   }
 }
 

@@ -10,7 +10,7 @@ namespace canonica {
 namespace detail::maths {
 
 /// What the theorems use of a kernel, or of the two of a pair: the least C and D, the most degrees.
-struct kernel_facts {
+struct kernel_properties {
   int c = 0;
   int d = 0;
   kernel_degrees degrees;
@@ -18,41 +18,42 @@ struct kernel_facts {
 
 /// At run time.
 template <field F>
-kernel_facts facts_of(const matrix<F>& kernel) {
+kernel_properties properties_of(const matrix<F>& kernel) {
   const scheme<F> continuous = sampled_scheme<F>(kernel, continuous_rule(kernel.size()));
   return {largest(continuous, {assumption::kind::c}), largest(continuous, {assumption::kind::d}),
           degrees_of<F>(kernel)};
 }
 
-constexpr kernel_facts facts_of_pair(const kernel_facts& x, const kernel_facts& y) {
+constexpr kernel_properties properties_of_pair(const kernel_properties& x,
+                                               const kernel_properties& y) {
   return {least(x.c, y.c),
           least(x.d, y.d),
           {larger(x.degrees.tau, y.degrees.tau), larger(x.degrees.sigma, y.degrees.sigma)}};
 }
 
 /// What is left of C and D after sampling by a rule of the given order.
-constexpr kernel_facts sampled_facts(const kernel_facts& kernel, int rule_order) {
-  const auto spare = [&](std::size_t degree) {
-    return static_cast<int>(excess(static_cast<std::size_t>(rule_order), degree));
+constexpr kernel_properties sampled_properties(const kernel_properties& kernel, int rule_order) {
+  const auto order_minus = [&](std::size_t degree) {
+    return static_cast<int>(saturating_minus(static_cast<std::size_t>(rule_order), degree));
   };
-  return {least(kernel.c, spare(kernel.degrees.sigma)), least(kernel.d, spare(kernel.degrees.tau)),
-          kernel.degrees};
+  return {least(kernel.c, order_minus(kernel.degrees.sigma)),
+          least(kernel.d, order_minus(kernel.degrees.tau)), kernel.degrees};
 }
 
 /// Theorems 2.4 and 2.5; with an `unbounded` rule, Theorems 2.1 and 2.3.
-constexpr int retrieved_bound(const kernel_facts& kernel, int rule_order) {
-  const kernel_facts left = sampled_facts(kernel, rule_order);
-  return butcher_bound(rule_order, left.c, left.d);
+constexpr int retrieved_bound(const kernel_properties& kernel, int rule_order) {
+  const kernel_properties sampled = sampled_properties(kernel, rule_order);
+  return butcher_bound(rule_order, sampled.c, sampled.d);
 }
 
 /// Corollary 3.2, from the facts of the first kernel; with an `unbounded` rule, Theorem 3.2.
-constexpr int conjugate_bound(const kernel_facts& kernel, int rule_order) {
-  const kernel_facts left = sampled_facts(kernel, rule_order);
-  return least(rule_order, 2 * least(left.c, left.d) + 1);
+constexpr int conjugate_bound(const kernel_properties& kernel, int rule_order) {
+  const kernel_properties sampled = sampled_properties(kernel, rule_order);
+  return least(rule_order, 2 * least(sampled.c, sampled.d) + 1);
 }
 
 template <stage_kernel K>
-inline constexpr kernel_facts facts_constant{
+inline constexpr kernel_properties properties_constant{
     largest_c<K>, largest_d<K>,
     degrees_of<field_for<K::is_rational>>(kernel_constant<field_for<K::is_rational>, K>)};
 
@@ -67,43 +68,45 @@ namespace order_bound {
 
 /// Butcher's theorem on the tableau or pair itself: min(B, 2C + 2, C + D + 1).
 template <exact_method M>
-inline constexpr int butcher = detail::maths::assumptions_constant<typename M::recipe_type>.bound();
+inline constexpr int butcher =
+    detail::maths::assumptions_constant<typename M::definition_type>.bound();
 
 /// Theorem 2.1, of a continuous-stage method.
 template <stage_kernel K>
 inline constexpr int csrk =
-    detail::maths::retrieved_bound(detail::maths::facts_constant<K>, unbounded);
+    detail::maths::retrieved_bound(detail::maths::properties_constant<K>, unbounded);
 
 /// Theorem 2.3, of a continuous-stage pair.
 template <stage_kernel K, stage_kernel KHat>
 inline constexpr int csprk = detail::maths::retrieved_bound(
-    detail::maths::facts_of_pair(detail::maths::facts_constant<K>,
-                                 detail::maths::facts_constant<KHat>),
+    detail::maths::properties_of_pair(detail::maths::properties_constant<K>,
+                                      detail::maths::properties_constant<KHat>),
     unbounded);
 
 /// Theorem 2.4, of an `rk`.
 template <detail::maths::sampled_method M>
   requires(!detail::maths::sampled_pair<M>)
 inline constexpr int retrieved_rk = detail::maths::retrieved_bound(
-    detail::maths::facts_constant<typename M::kernel_type>, largest_b<M>);
+    detail::maths::properties_constant<typename M::kernel_type>, largest_b<M>);
 
 /// Theorem 2.5, of a `prk`.
 template <detail::maths::sampled_pair M>
 inline constexpr int retrieved_prk = detail::maths::retrieved_bound(
-    detail::maths::facts_of_pair(detail::maths::facts_constant<typename M::kernel_type>,
-                                 detail::maths::facts_constant<typename M::kernel_hat_type>),
+    detail::maths::properties_of_pair(
+        detail::maths::properties_constant<typename M::kernel_type>,
+        detail::maths::properties_constant<typename M::kernel_hat_type>),
     largest_b<M>);
 
 /// Theorem 3.2, of a kernel paired with its conjugate.
 template <stage_kernel K>
 inline constexpr int symplectic_csprk =
-    detail::maths::conjugate_bound(detail::maths::facts_constant<K>, unbounded);
+    detail::maths::conjugate_bound(detail::maths::properties_constant<K>, unbounded);
 
 /// Corollary 3.2, of a `prk` whose second kernel is the conjugate.
 template <detail::maths::sampled_pair M>
   requires std::is_same_v<typename M::kernel_hat_type, kernel::conjugate<typename M::kernel_type>>
 inline constexpr int symplectic_prk = detail::maths::conjugate_bound(
-    detail::maths::facts_constant<typename M::kernel_type>, largest_b<M>);
+    detail::maths::properties_constant<typename M::kernel_type>, largest_b<M>);
 
 }  // namespace order_bound
 }  // namespace canonica

@@ -18,7 +18,7 @@ struct located_failure {
 
 /// Row i of the residuals, over stages, of a condition that a scheme with a rule fails.
 template <exact_field F, std::size_t Size>
-constexpr balls<Size> enclose_residuals(const scheme<F>& method, const verdict<F>& failure,
+constexpr balls<Size> enclose_residuals(const scheme<F>& method, const check_result<F>& failure,
                                         const enclosed_nodes<Size>& nodes, std::size_t i) {
   const bool symplectic = failure.failed == condition::symplectic;
   matrix<F> residuals = zero_matrix<F>(method.size);
@@ -34,7 +34,7 @@ constexpr balls<Size> enclose_residuals(const scheme<F>& method, const verdict<F
 /// The first residual of row i that is certainly not zero.
 template <exact_field F, std::size_t Size>
 constexpr std::optional<located_failure> locate_in_row(const scheme<F>& method,
-                                                       const verdict<F>& failure,
+                                                       const check_result<F>& failure,
                                                        const enclosed_nodes<Size>& nodes,
                                                        std::size_t i) {
   const std::size_t image = method.size - 1 - i;
@@ -51,7 +51,7 @@ constexpr std::optional<located_failure> locate_in_row(const scheme<F>& method,
 
 /// Stages at which a scheme with a rule fails, at run time.
 template <exact_field F>
-located_failure locate(const scheme<F>& method, const verdict<F>& failure) {
+located_failure locate(const scheme<F>& method, const check_result<F>& failure) {
   if (failure.holds() || !method.rule) refuse("canonica: locate needs a failure on a rule");
   for (std::size_t limbs = 5 + method.size / 16; limbs < 400; limbs *= 4) {
     const auto nodes = enclose_nodes<dynamic>(*method.rule, limbs);

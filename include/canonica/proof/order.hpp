@@ -9,134 +9,137 @@
 namespace canonica {
 namespace detail::maths {
 
-template <recipe R>
-constexpr assumptions_held prove_assumptions() {
+template <definition Def>
+constexpr largest_assumptions prove_assumptions() {
   using kind = assumption::kind;
-  constexpr std::size_t hat = R::parts - 1;
-  constexpr std::size_t root = R::value().shares_weights() ? 0 : 1;
-  return collect_assumptions(R::parts, root + 1, [](const assumption& which) {
-    const int b[2] = {largest_constant<R, assumption{kind::b, 0, 0}>,
-                      largest_constant<R, assumption{kind::b, root, root}>};
-    const int c[2] = {largest_constant<R, assumption{kind::c, 0, 0}>,
-                      largest_constant<R, assumption{kind::c, hat, hat}>};
-    const int d[2][2] = {{largest_constant<R, assumption{kind::d, 0, 0}>,
-                          largest_constant<R, assumption{kind::d, 0, hat}>},
-                         {largest_constant<R, assumption{kind::d, root, 0}>,
-                          largest_constant<R, assumption{kind::d, root, hat}>}};
+  constexpr std::size_t hat = Def::parts - 1;
+  constexpr std::size_t root = Def::value().shares_weights() ? 0 : 1;
+  return collect_assumptions(Def::parts, root + 1, [](const assumption& which) {
+    const int b[2] = {largest_constant<Def, assumption{kind::b, 0, 0}>,
+                      largest_constant<Def, assumption{kind::b, root, root}>};
+    const int c[2] = {largest_constant<Def, assumption{kind::c, 0, 0}>,
+                      largest_constant<Def, assumption{kind::c, hat, hat}>};
+    const int d[2][2] = {{largest_constant<Def, assumption{kind::d, 0, 0}>,
+                          largest_constant<Def, assumption{kind::d, 0, hat}>},
+                         {largest_constant<Def, assumption{kind::d, root, 0}>,
+                          largest_constant<Def, assumption{kind::d, root, hat}>}};
     if (which.of == kind::d) return d[which.weights][which.matrix];
     return which.of == kind::b ? b[which.weights] : c[which.matrix];
   });
 }
 
-template <recipe R>
-inline constexpr assumptions_held assumptions_constant = prove_assumptions<R>();
+template <definition Def>
+inline constexpr largest_assumptions assumptions_constant = prove_assumptions<Def>();
 
-template <recipe R, std::size_t Weight>
-inline constexpr forest_index<forest_table_size(Weight, R::parts)> index_constant{
-    assumptions_constant<R>.pruned, Weight};
+template <definition Def, std::size_t Vertices>
+inline constexpr forest_index<forest_table_size(Vertices, Def::parts)> index_constant{
+    assumptions_constant<Def>.pruned, Vertices};
 
-template <recipe R, std::size_t Weight, std::size_t Number>
-constexpr elementary_weight<typename R::field_type> make_weight();
+template <definition Def, std::size_t Vertices, std::size_t Number>
+constexpr elementary_weight<typename Def::field_type> make_weight();
 
-template <recipe R, std::size_t Weight, std::size_t Number>
-inline constexpr elementary_weight<typename R::field_type> weight_constant =
-    make_weight<R, Weight, Number>();
+template <definition Def, std::size_t Vertices, std::size_t Number>
+inline constexpr elementary_weight<typename Def::field_type> weight_constant =
+    make_weight<Def, Vertices, Number>();
 
-template <recipe R, std::size_t Colour, std::size_t Weight, std::size_t Number>
-inline constexpr elementary_weight<typename R::field_type> child_constant =
-    planted(R::value(), Colour, Weight, weight_constant<R, Weight, Number>);
+template <definition Def, std::size_t Colour, std::size_t Vertices, std::size_t Number>
+inline constexpr elementary_weight<typename Def::field_type> child_constant =
+    planted(Def::value(), Colour, Vertices, weight_constant<Def, Vertices, Number>);
 
 /// The last child of a forest with a coloured vertex, and the others.
-template <recipe R, std::size_t Weight, std::size_t Number, bool AtRoot>
+template <definition Def, std::size_t Vertices, std::size_t Number, bool AtRoot>
 struct split_constants {
-  static constexpr forest_split parts = index_constant<R, Weight>.split({Weight, Number}, AtRoot);
+  static constexpr forest_split parts =
+      index_constant<Def, Vertices>.split({Vertices, Number}, AtRoot);
   static constexpr const auto& child =
-      child_constant<R, parts.colour, parts.below_child.weight, parts.below_child.number>;
+      child_constant<Def, parts.colour, parts.below_child.vertices, parts.below_child.number>;
   static constexpr const auto& others =
-      weight_constant<R, parts.others.weight, parts.others.number>;
+      weight_constant<Def, parts.others.vertices, parts.others.number>;
 };
 
-template <recipe R, std::size_t Weight, std::size_t Number>
-constexpr elementary_weight<typename R::field_type> make_weight() {
-  if constexpr (Weight == 0) {
-    return empty_forest(R::value());
+template <definition Def, std::size_t Vertices, std::size_t Number>
+constexpr elementary_weight<typename Def::field_type> make_weight() {
+  if constexpr (Vertices == 0) {
+    return empty_forest(Def::value());
   } else if constexpr (Number == 0) {
-    return with_time_leaf(R::value(), weight_constant<R, Weight - 1, 0>);
+    return with_time_leaf(Def::value(), weight_constant<Def, Vertices - 1, 0>);
   } else {
-    using split = split_constants<R, Weight, Number, false>;
-    return split::parts.others.weight == 0 ? split::child
-                                           : merged(R::value(), split::child, split::others);
+    using split = split_constants<Def, Vertices, Number, false>;
+    return split::parts.others.vertices == 0 ? split::child
+                                             : merged(Def::value(), split::child, split::others);
   }
 }
 
-template <recipe R, std::size_t Root, std::size_t Weight, std::size_t Number>
-constexpr typename R::field_type residual_of() {
+template <definition Def, std::size_t Root, std::size_t Vertices, std::size_t Number>
+constexpr typename Def::field_type residual_of() {
   if constexpr (Number == 0) {
-    return tree_residual(R::value(), Root, Weight + 1, weight_constant<R, Weight, 0>,
-                         weight_constant<R, 0, 0>);
+    return tree_residual(Def::value(), Root, Vertices + 1, weight_constant<Def, Vertices, 0>,
+                         weight_constant<Def, 0, 0>);
   } else {
-    using split = split_constants<R, Weight, Number, true>;
-    return tree_residual(R::value(), Root, Weight + 1, split::child, split::others);
+    using split = split_constants<Def, Vertices, Number, true>;
+    return tree_residual(Def::value(), Root, Vertices + 1, split::child, split::others);
   }
 }
 
-template <recipe R, std::size_t Order>
+template <definition Def, std::size_t Order>
 struct tree_conditions {
   using numbered = void;
-  static constexpr std::size_t roots = assumptions_constant<R>.roots;
+  static constexpr std::size_t roots = assumptions_constant<Def>.roots;
   template <std::size_t Number>
   static constexpr bool holds =
-      residual_of<R, Number % roots, Order - 1, Number / roots>().is_zero();
+      residual_of<Def, Number % roots, Order - 1, Number / roots>().is_zero();
 };
 
-template <recipe R, std::size_t Budget, int Proved>
-constexpr order_outcome prove_order() {
-  constexpr const assumptions_held& held = assumptions_constant<R>;
-  if constexpr (Proved == held.quadrature_order()) {
-    return failure_of_b(held);
+template <definition Def, std::size_t Budget, int Proved>
+constexpr order_result prove_order() {
+  constexpr const largest_assumptions& assumptions = assumptions_constant<Def>;
+  if constexpr (Proved == assumptions.quadrature_order()) {
+    return failure_of_b(assumptions);
   } else {
     constexpr auto order = static_cast<std::size_t>(Proved) + 1;
     constexpr condition_range range =
-        conditions_of(index_constant<R, order - 1>, held.roots, order, Budget);
+        conditions_of(index_constant<Def, order - 1>, assumptions.roots, order, Budget);
     constexpr std::size_t number =
-        first_failure<tree_conditions<R, order>, held.roots, range.end>();
+        first_failure<tree_conditions<Def, order>, assumptions.roots, range.end>();
     if constexpr (number < range.end) {
-      return failure_of_tree(order, held.roots, number);
+      return failure_of_tree(order, assumptions.roots, number);
     } else if constexpr (!range.complete) {
       return {Proved, false, 0, {}};
     } else {
-      return prove_order<R, Budget, Proved + 1>();
+      return prove_order<Def, Budget, Proved + 1>();
     }
   }
 }
 
 inline constexpr std::size_t tree_budget = 2000;
 
-template <recipe R, std::size_t Budget = tree_budget>
-inline constexpr order_outcome order_constant =
-    prove_order<R, Budget, assumptions_constant<R>.bound()>();
+template <definition Def, std::size_t Budget = tree_budget>
+inline constexpr order_result order_constant =
+    prove_order<Def, Budget, assumptions_constant<Def>.bound()>();
 
-template <recipe R, std::size_t Budget = tree_budget>
+template <definition Def, std::size_t Budget = tree_budget>
 constexpr int settled_order() {
-  static_assert(order_constant<R, Budget>.settled,
-                "canonica: the order of this method cannot be settled, since too many trees are "
-                "left to check; proved_order<M> is the lower bound that was proved");
-  return order_constant<R, Budget>.order;
+  static_assert(
+      order_constant<Def, Budget>.settled,
+      "canonica: the order of this method cannot be settled, since too max_count trees are "
+      "left to check; proved_order<M> is the lower bound that was proved");
+  return order_constant<Def, Budget>.order;
 }
 
 }  // namespace detail::maths
 
 /// The true order, on problems that depend on time: every tree up to it holds, and a larger fails.
 template <exact_method M>
-inline constexpr int order = detail::maths::settled_order<typename M::recipe_type>();
+inline constexpr int order = detail::maths::settled_order<typename M::definition_type>();
 
 /// Whether `order<M>` can be had.
 template <exact_method M>
 inline constexpr bool is_order_settled =
-    detail::maths::order_constant<typename M::recipe_type>.settled;
+    detail::maths::order_constant<typename M::definition_type>.settled;
 
 /// The order if it is settled, and otherwise the lower bound that was proved.
 template <exact_method M>
-inline constexpr int proved_order = detail::maths::order_constant<typename M::recipe_type>.order;
+inline constexpr int proved_order =
+    detail::maths::order_constant<typename M::definition_type>.order;
 
 }  // namespace canonica

@@ -32,9 +32,9 @@ constexpr elementary_weight<F> with_time_leaf(const scheme<F>& method,
 /// The forest of one tree, whose root has the given colour and children.
 template <field F>
 constexpr elementary_weight<F> planted(const scheme<F>& method, std::size_t colour,
-                                       std::size_t weight, const elementary_weight<F>& children) {
+                                       std::size_t vertices, const elementary_weight<F>& children) {
   return {times_column<F>(method.a[colour], children.stages),
-          children.exact * quotient<F>(1, weight + 1)};
+          children.exact * quotient<F>(1, vertices + 1)};
 }
 
 template <field F>
@@ -56,7 +56,7 @@ constexpr int least(int a, int b) { return a < b ? a : b; }
 constexpr int butcher_bound(int b, int c, int d) { return least(b, least(2 * c + 2, c + d + 1)); }
 
 /// All that the search for the order needs of the simplifying assumptions.
-struct assumptions_held {
+struct largest_assumptions {
   pruning pruned;
   std::size_t roots = 1;  // 2 if the weights of a pair differ
   int b[2]{};
@@ -71,22 +71,24 @@ struct assumptions_held {
 
 /// `largest` gives the largest n of each assumption.
 template <std::invocable<assumption> Largest>
-constexpr assumptions_held collect_assumptions(std::size_t parts, std::size_t roots,
-                                               const Largest& largest) {
+constexpr largest_assumptions collect_assumptions(std::size_t parts, std::size_t roots,
+                                                  const Largest& largest) {
   using kind = assumption::kind;
-  assumptions_held held{{parts}, roots};
-  for (std::size_t root = 0; root < roots; ++root) held.b[root] = largest({kind::b, root, root});
+  largest_assumptions assumptions{{parts}, roots};
+  for (std::size_t root = 0; root < roots; ++root)
+    assumptions.b[root] = largest({kind::b, root, root});
   for (std::size_t part = 0; part < parts; ++part) {
-    held.pruned.c[part] = largest({kind::c, part, part});
-    held.pruned.d[part] = largest({kind::d, 0, part});
-    if (roots == 2) held.pruned.d[part] = least(held.pruned.d[part], largest({kind::d, 1, part}));
+    assumptions.pruned.c[part] = largest({kind::c, part, part});
+    assumptions.pruned.d[part] = largest({kind::d, 0, part});
+    if (roots == 2)
+      assumptions.pruned.d[part] = least(assumptions.pruned.d[part], largest({kind::d, 1, part}));
   }
-  return held;
+  return assumptions;
 }
 
 /// Every tree up to `order` holds. If `settled`, the tree `children` under a root of colour `root`
 /// fails, and has order + 1 vertices. If not, the search ran out of trees: `order` is only a bound.
-struct order_outcome {
+struct order_result {
   int order = 0;
   bool settled = false;
   std::size_t root = 0;
@@ -94,7 +96,7 @@ struct order_outcome {
 };
 
 /// Orders up to this one are searched in full, whatever the budget.
-inline constexpr std::size_t fully_searched = 9;
+inline constexpr std::size_t max_exhaustive_order = 9;
 
 /// Conditions are numbered from `roots`: the first trees, of time leaves only, are decided by B.
 struct condition_range {
@@ -106,16 +108,16 @@ template <std::size_t Size>
 constexpr condition_range conditions_of(const forest_index<Size>& index, std::size_t roots,
                                         std::size_t order, std::size_t budget) {
   const std::size_t all = index.root_count(order - 1) * roots;
-  const bool complete = order <= fully_searched || all <= budget + roots;
+  const bool complete = order <= max_exhaustive_order || all <= budget + roots;
   return {complete ? all : budget + roots, complete};
 }
 
-constexpr order_outcome failure_of_b(const assumptions_held& held) {
-  const int order = held.quadrature_order();
-  return {order, true, held.b[0] == order ? 0U : 1U, {static_cast<std::size_t>(order), 0}};
+constexpr order_result failure_of_b(const largest_assumptions& assumptions) {
+  const int order = assumptions.quadrature_order();
+  return {order, true, assumptions.b[0] == order ? 0U : 1U, {static_cast<std::size_t>(order), 0}};
 }
 
-constexpr order_outcome failure_of_tree(std::size_t order, std::size_t roots, std::size_t number) {
+constexpr order_result failure_of_tree(std::size_t order, std::size_t roots, std::size_t number) {
   return {static_cast<int>(order) - 1, true, number % roots, {order - 1, number / roots}};
 }
 
@@ -126,7 +128,7 @@ class weight_cache {
   explicit weight_cache(const scheme<F>& method) : method_(method) {}
 
   F residual(const forest_index<dynamic>& index, std::size_t root, forest children) {
-    const std::size_t order = children.weight + 1;
+    const std::size_t order = children.vertices + 1;
     if (children.number == 0) {
       return tree_residual(method_, root, order, of(index, children), of(index, {}));
     }
@@ -145,16 +147,16 @@ class weight_cache {
   }
   const elementary_weight<F>& child(const forest_index<dynamic>& index, const forest_split& parts) {
     const forest below = parts.below_child;
-    return remembered({below.weight, below.number, parts.colour}, [&] {
-      return planted(method_, parts.colour, below.weight, of(index, below));
+    return remembered({below.vertices, below.number, parts.colour}, [&] {
+      return planted(method_, parts.colour, below.vertices, of(index, below));
     });
   }
   const elementary_weight<F>& of(const forest_index<dynamic>& index, forest whole) {
-    return remembered({whole.weight, whole.number, not_planted}, [&] {
-      if (whole.weight == 0) return empty_forest(method_);
+    return remembered({whole.vertices, whole.number, not_planted}, [&] {
+      if (whole.vertices == 0) return empty_forest(method_);
       const forest_split parts = index.split(whole, false);
       if (parts.child_is_time) return with_time_leaf(method_, of(index, parts.others));
-      if (parts.others.weight == 0) return child(index, parts);
+      if (parts.others.vertices == 0) return child(index, parts);
       return merged(method_, child(index, parts), of(index, parts.others));
     });
   }
@@ -164,39 +166,40 @@ class weight_cache {
 };
 
 template <field F>
-struct order_verdict {
+struct explained_order {
   int order = 0;
   bool settled = false;  // if not, `order` is only a lower bound, and there is no tree
   std::string tree;      // of order + 1 vertices
   F residual = F(0);
 };
 
-/// The order at run time. `budget` limits the trees checked in each order past `fully_searched`.
-template <field F, acceptance<F> Accept = exactly_zero>
-order_verdict<F> find_order(const scheme<F>& method, const Accept& accept = {},
-                            std::size_t budget = 100'000) {
-  const assumptions_held held =
+/// The order at run time. `budget` limits the trees checked in each order past
+/// `max_exhaustive_order`.
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+explained_order<F> find_order(const scheme<F>& method, const ZeroTest& is_zero = {},
+                              std::size_t budget = 100'000) {
+  const largest_assumptions assumptions =
       collect_assumptions(method.parts, method.shares_weights() ? 1 : 2,
-                          [&](const assumption& which) { return largest(method, which, accept); });
+                          [&](const assumption& which) { return largest(method, which, is_zero); });
   // No s stages give more than order 2s, so a check that accepts more has told nothing past it.
   const int highest = 2 * static_cast<int>(method.size);
   weight_cache<F> weights(method);
-  const auto explained = [&](const order_outcome& outcome) {
-    const forest_index<dynamic> index(held.pruned, outcome.children.weight);
-    order_verdict<F> result{
+  const auto explained = [&](const order_result& outcome) {
+    const forest_index<dynamic> index(assumptions.pruned, outcome.children.vertices);
+    explained_order<F> result{
         outcome.order, true, {}, weights.residual(index, outcome.root, outcome.children)};
     index.write_tree(result.tree, outcome.root, outcome.children);
     return result;
   };
-  for (int proved = least(held.bound(), highest);; ++proved) {
-    if (proved == held.quadrature_order()) return explained(failure_of_b(held));
+  for (int proved = least(assumptions.bound(), highest);; ++proved) {
+    if (proved == assumptions.quadrature_order()) return explained(failure_of_b(assumptions));
     if (proved == highest) return {proved, false, {}, F(0)};
     const auto order = static_cast<std::size_t>(proved) + 1;
-    const forest_index<dynamic> index(held.pruned, order - 1);
-    const condition_range range = conditions_of(index, held.roots, order, budget);
-    for (std::size_t number = held.roots; number < range.end; ++number) {
-      const order_outcome tried = failure_of_tree(order, held.roots, number);
-      if (!accept(weights.residual(index, tried.root, tried.children))) return explained(tried);
+    const forest_index<dynamic> index(assumptions.pruned, order - 1);
+    const condition_range range = conditions_of(index, assumptions.roots, order, budget);
+    for (std::size_t number = assumptions.roots; number < range.end; ++number) {
+      const order_result tried = failure_of_tree(order, assumptions.roots, number);
+      if (!is_zero(weights.residual(index, tried.root, tried.children))) return explained(tried);
     }
     if (!range.complete) return {proved, false, {}, F(0)};
   }

@@ -59,7 +59,7 @@ constexpr void write_pair(text_sink auto& out, const char* name, std::size_t i, 
 
 /// The coefficient of L_i(tau) L_j(sigma) in the residual of the kernel, for a scheme with a rule.
 template <exact_field F>
-constexpr F kernel_residual(const scheme<F>& method, const verdict<F>& failure) {
+constexpr F kernel_residual(const scheme<F>& method, const check_result<F>& failure) {
   const F in_sigma = failure.residual / method.metric[0][failure.j];
   return failure.failed == condition::symplectic ? in_sigma / method.metric[0][failure.i]
                                                  : in_sigma;
@@ -67,7 +67,7 @@ constexpr F kernel_residual(const scheme<F>& method, const verdict<F>& failure) 
 
 template <exact_field F>
 constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
-                             const verdict<F>& failure) {
+                             const check_result<F>& failure) {
   if (!method.rule) {
     write_pair(out, "stages", failure.i, failure.j);
     write(out, formula_of(failure.failed, failure.part, method.parts == 2));
@@ -85,52 +85,54 @@ constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
   write(out, surd_of<F>(method.rule ? kernel_residual(method, failure) : failure.residual));
 }
 
-/// The tableau of a method with a closed form, as a recipe.
-template <recipe R>
-struct closed_form_recipe {
-  using field_type = std::conditional_t<R::is_legendre, surd, typename R::field_type>;
-  static constexpr std::size_t stages = R::stages;
-  static constexpr std::size_t parts = R::parts;
+/// The tableau of a method with a closed form, as a definition.
+template <definition Def>
+struct closed_form_definition {
+  using field_type = std::conditional_t<Def::is_legendre, surd, typename Def::field_type>;
+  static constexpr std::size_t stages = Def::stages;
+  static constexpr std::size_t parts = Def::parts;
   static constexpr bool is_legendre = false;
-  static constexpr const scheme<field_type>& value() { return R::closed_form(); }
+  static constexpr const scheme<field_type>& value() { return Def::closed_form(); }
 };
 
-template <recipe R, bool Symmetry>
-constexpr const verdict<typename R::field_type>& verdict_on() {
+template <definition Def, bool Symmetry>
+constexpr const check_result<typename Def::field_type>& result_of() {
   if constexpr (Symmetry) {
-    return symmetric_verdict<R>;
+    return symmetric_result<Def>;
   } else {
-    return symplectic_verdict<R>;
+    return symplectic_result<Def>;
   }
 }
 
-template <recipe R, bool Symmetry>
+template <definition Def, bool Symmetry>
 struct residual_rows {
   using numbered = void;
   template <std::size_t I>
-  static constexpr std::optional<located_failure> found = locate_in_row<typename R::field_type, 5>(
-      R::value(), verdict_on<R, Symmetry>(), nodes_constant<*R::value().rule, 5>, I);
+  static constexpr std::optional<located_failure> found =
+      locate_in_row<typename Def::field_type, 5>(Def::value(), result_of<Def, Symmetry>(),
+                                                 nodes_constant<*Def::value().rule, 5>, I);
   template <std::size_t I>
   static constexpr bool holds = !found<I>;
 };
 
-template <recipe R, bool Symmetry, bool HasStages>
+template <definition Def, bool Symmetry, bool HasStages>
 constexpr structure_report make_structure_report() {
-  constexpr const auto& failure = verdict_on<R, Symmetry>();
+  constexpr const auto& failure = result_of<Def, Symmetry>();
   structure_report report;
   if constexpr (!failure.holds()) {
     text_writer<message_capacity> out;
-    if constexpr (R::is_legendre && HasStages) {
-      using rows = residual_rows<R, Symmetry>;
-      constexpr std::size_t row = first_failure<rows, 0, R::stages - 1>();
+    if constexpr (Def::is_legendre && HasStages) {
+      using rows = residual_rows<Def, Symmetry>;
+      constexpr std::size_t row = first_failure<rows, 0, Def::stages - 1>();
       constexpr located_failure found = rows::template found<row>.value();
       report = {false, found.i, found.j, std::nullopt, found.residual, {}};
       write_pair(out, "stages", found.i, found.j);
     } else {
-      const surd exact = R::is_legendre ? kernel_residual(R::value(), failure) : failure.residual;
+      const surd exact =
+          Def::is_legendre ? kernel_residual(Def::value(), failure) : failure.residual;
       report = {false, failure.i, failure.j, exact, midpoint_as<double>(enclose<5>(exact, 5)), {}};
     }
-    write_failure(out, R::value(), failure);
+    write_failure(out, Def::value(), failure);
     report.message = out.result;
   }
   return report;
@@ -138,24 +140,24 @@ constexpr structure_report make_structure_report() {
 
 template <proof_subject M, bool Symmetry>
 constexpr structure_report report_on() {
-  using R = recipe_of<M>;
-  if constexpr (verdict_on<R, Symmetry>().holds()) {
+  using Def = definition_of<M>;
+  if constexpr (result_of<Def, Symmetry>().holds()) {
     return {};
-  } else if constexpr (R::has_closed_form) {
-    return make_structure_report<closed_form_recipe<R>, Symmetry, true>();
+  } else if constexpr (Def::has_closed_form) {
+    return make_structure_report<closed_form_definition<Def>, Symmetry, true>();
   } else {
-    return make_structure_report<R, Symmetry, exact_method<M>>();
+    return make_structure_report<Def, Symmetry, exact_method<M>>();
   }
 }
 
-template <recipe R>
+template <definition Def>
 constexpr tree_report make_tree_report() {
-  constexpr int proved = settled_order<R>();
-  constexpr order_outcome found = order_constant<R>;
+  constexpr int proved = settled_order<Def>();
+  constexpr order_result found = order_constant<Def>;
   constexpr surd residual =
-      residual_of<R, found.root, found.children.weight, found.children.number>();
+      residual_of<Def, found.root, found.children.vertices, found.children.number>();
   text_writer<message_capacity> tree, out;
-  index_constant<R, found.children.weight>.write_tree(tree, found.root, found.children);
+  index_constant<Def, found.children.vertices>.write_tree(tree, found.root, found.children);
   write(out, "order ");
   write(out, static_cast<unsigned>(proved));
   write(out, "; the tree ");
@@ -222,7 +224,7 @@ inline constexpr detail::maths::structure_report symmetry = detail::maths::repor
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>
 inline constexpr detail::maths::tree_report failing_tree =
-    detail::maths::make_tree_report<typename M::recipe_type>();
+    detail::maths::make_tree_report<typename M::definition_type>();
 
 /// For static_assert: true, or a compile error that says where the proof fails.
 template <detail::maths::proof_subject M>

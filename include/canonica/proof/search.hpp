@@ -18,8 +18,8 @@ struct exactly_zero {
   }
 };
 
-template <class Accept, class F>
-concept acceptance = std::predicate<const Accept&, const F&>;
+template <class ZeroTest, class F>
+concept zero_test = std::predicate<const ZeroTest&, const F&>;
 
 template <class Conditions>
 concept numbered_conditions = requires { typename Conditions::numbered; };
@@ -48,7 +48,7 @@ template <class T>
 concept kernel_pair = requires { typename T::first_kernel; };
 
 template <stage_kernel... Kernels>
-struct continuous_recipe {
+struct continuous_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = [] {
     std::size_t terms = 0;
@@ -73,20 +73,20 @@ template <class T>
 concept proof_subject = exact_method<T> || continuous_subject<T>;
 
 template <class T>
-struct recipe_for {
-  using type = typename T::recipe_type;
+struct definition_for {
+  using type = typename T::definition_type;
 };
 template <stage_kernel Kernel>
-struct recipe_for<Kernel> {
-  using type = continuous_recipe<Kernel>;
+struct definition_for<Kernel> {
+  using type = continuous_definition<Kernel>;
 };
 template <kernel_pair Pair>
-struct recipe_for<Pair> {
-  using type = continuous_recipe<typename Pair::first_kernel, typename Pair::second_kernel>;
+struct definition_for<Pair> {
+  using type = continuous_definition<typename Pair::first_kernel, typename Pair::second_kernel>;
 };
 
 template <proof_subject T>
-using recipe_of = typename recipe_for<T>::type;
+using definition_of = typename definition_for<T>::type;
 
 }  // namespace canonica::detail::maths
 

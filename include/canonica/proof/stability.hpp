@@ -26,9 +26,9 @@ struct polynomial_ratio {
 /// The algorithm above, one small step() at a time: the compiler makes each step a constant of its
 /// own, and the program looks at the clock between steps.
 template <exact_field F>
-class stability_search {
+class stability_reduction {
  public:
-  constexpr stability_search(const scheme<F>& method, std::size_t part)
+  constexpr stability_reduction(const scheme<F>& method, std::size_t part)
       : a_(method.a[part]),
         start_(method.one),
         weights_(method.weighted(part, method.one)),
@@ -152,22 +152,22 @@ class stability_search {
   matrix<F> x_;
 };
 
-template <recipe R, std::size_t Part, std::size_t Steps>
-inline constexpr stability_search<typename R::field_type> stability_after = [] {
+template <definition Def, std::size_t Part, std::size_t Steps>
+inline constexpr stability_reduction<typename Def::field_type> stability_after = [] {
   if constexpr (Steps == 0) {
-    return stability_search<typename R::field_type>(R::value(), Part);
+    return stability_reduction<typename Def::field_type>(Def::value(), Part);
   } else {
-    auto search = stability_after<R, Part, Steps - 1>;
-    search.step();
-    return search;
+    auto reduction = stability_after<Def, Part, Steps - 1>;
+    reduction.step();
+    return reduction;
   }
 }();
 
-template <recipe R, std::size_t Part>
+template <definition Def, std::size_t Part>
 struct stability_steps {
   using numbered = void;
   template <std::size_t Steps>
-  static constexpr bool holds = !stability_after<R, Part, Steps>.done();
+  static constexpr bool holds = !stability_after<Def, Part, Steps>.done();
 };
 
 template <std::size_t Above, std::size_t Below>
@@ -183,11 +183,11 @@ struct stability_ratio {
   }
 };
 
-template <recipe R, std::size_t Part>
+template <definition Def, std::size_t Part>
 constexpr auto prove_stability() {
-  constexpr std::size_t most = R::stages * (R::stages + 5) + 6;
-  constexpr std::size_t steps = first_failure<stability_steps<R, Part>, 0, most>();
-  constexpr const auto& found = stability_after<R, Part, steps>.result();
+  constexpr std::size_t most = Def::stages * (Def::stages + 5) + 6;
+  constexpr std::size_t steps = first_failure<stability_steps<Def, Part>, 0, most>();
+  constexpr const auto& found = stability_after<Def, Part, steps>.result();
   stability_ratio<found.numerator.size(), found.denominator.size()> ratio{};
   for (std::size_t k = 0; k < found.numerator.size(); ++k) ratio.numerator[k] = found.numerator[k];
   for (std::size_t k = 0; k < found.denominator.size(); ++k) {
@@ -203,9 +203,9 @@ constexpr auto prove_stability() {
 /// second tableau.
 template <exact_method M>
 inline constexpr auto stability_function =
-    detail::maths::prove_stability<typename M::recipe_type, 0>();
+    detail::maths::prove_stability<typename M::definition_type, 0>();
 template <exact_method M>
 inline constexpr auto stability_function_hat =
-    detail::maths::prove_stability<typename M::recipe_type, M::recipe_type::parts - 1>();
+    detail::maths::prove_stability<typename M::definition_type, M::definition_type::parts - 1>();
 
 }  // namespace canonica

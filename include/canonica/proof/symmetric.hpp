@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
+#include <canonica/proof/check_result.hpp>
 #include <canonica/proof/search.hpp>
-#include <canonica/proof/verdict.hpp>
 
 namespace canonica::detail::maths {
 
@@ -16,18 +16,19 @@ constexpr F legendre_symmetry_residual(const scheme<F>& method, std::size_t part
   return (m + n) % 2 == 1 ? F(0) : F(entry + entry - F(m + n == 0 ? 1 : 0));
 }
 
-template <field F, acceptance<F> Accept>
-constexpr verdict<F> check_legendre_symmetric(const scheme<F>& method, const Accept& accept) {
-  // The node polynomial L_R - tail_sign L_{R-1} changes under the reflection.
+template <field F, zero_test<F> ZeroTest>
+constexpr check_result<F> check_legendre_symmetric(const scheme<F>& method,
+                                                   const ZeroTest& is_zero) {
+  // The node polynomial L_R - lower_sign L_{R-1} changes under the reflection.
   if (!method.rule->is_symmetric()) {
     return {condition::mirrored_nodes, 0, method.size - 1, method.size - 1,
-            F(-2 * method.rule->tail_sign())};
+            F(-2 * method.rule->lower_sign())};
   }
   for (std::size_t part = 0; part < method.parts; ++part) {
     for (std::size_t m = 0; m < method.size; ++m) {
       for (std::size_t n = m % 2; n < method.size; n += 2) {
         const F residual = legendre_symmetry_residual(method, part, m, n);
-        if (!accept(residual)) return {condition::mirrored_entries, part, m, n, residual};
+        if (!is_zero(residual)) return {condition::mirrored_entries, part, m, n, residual};
       }
     }
   }
@@ -38,13 +39,13 @@ template <field F>
 using stage_list = list<std::size_t, capacity_for<F>>;
 
 /// The conditions between stage i and the stages up to it, which `mirror` must already cover.
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr verdict<F> check_mirrored_stage(const scheme<F>& method, const stage_list<F>& mirror,
-                                          std::size_t i, const Accept& accept = {}) {
-  verdict<F> found;
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr check_result<F> check_mirrored_stage(const scheme<F>& method, const stage_list<F>& mirror,
+                                               std::size_t i, const ZeroTest& is_zero = {}) {
+  check_result<F> found;
   const auto fails = [&](condition which, std::size_t part, std::size_t row, std::size_t column,
                          const F& residual) {
-    if (!accept(residual)) found = {which, part, row, column, residual};
+    if (!is_zero(residual)) found = {which, part, row, column, residual};
     return !found.holds();
   };
   const std::size_t image = mirror[i];
@@ -75,17 +76,17 @@ constexpr bool is_taken(const stage_list<F>& mirror, std::size_t stage) {
 }
 
 /// Backtracks over the numberings of the stages; only repeated nodes leave any choice.
-template <field F, acceptance<F> Accept>
-constexpr bool extend_mirror(const scheme<F>& method, stage_list<F>& mirror, std::size_t& budget,
-                             const Accept& accept) {
+template <field F, zero_test<F> ZeroTest>
+constexpr bool extend_numbering(const scheme<F>& method, stage_list<F>& mirror, std::size_t& budget,
+                                const ZeroTest& is_zero) {
   const std::size_t i = mirror.size();
   if (i == method.size) return true;
   for (std::size_t image = method.size; image-- > 0;) {
     if (is_taken<F>(mirror, image)) continue;
     if (--budget == 0) past_limit("canonica: too many stages are alike to decide symmetry");
     mirror.push_back(image);
-    if (check_mirrored_stage(method, mirror, i, accept).holds() &&
-        extend_mirror(method, mirror, budget, accept)) {
+    if (check_mirrored_stage(method, mirror, i, is_zero).holds() &&
+        extend_numbering(method, mirror, budget, is_zero)) {
       return true;
     }
     mirror.pop_back();
@@ -93,21 +94,21 @@ constexpr bool extend_mirror(const scheme<F>& method, stage_list<F>& mirror, std
   return false;
 }
 
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr bool has_mirror(const scheme<F>& method, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr bool has_symmetric_numbering(const scheme<F>& method, const ZeroTest& is_zero = {}) {
   stage_list<F> mirror;
   std::size_t budget = 1'000'000;
-  return extend_mirror(method, mirror, budget, accept);
+  return extend_numbering(method, mirror, budget, is_zero);
 }
 
 /// The numbering to report a failure in: by the nodes if they are symmetric, or else reversed.
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr stage_list<F> likely_mirror(const scheme<F>& method, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr stage_list<F> likely_mirror(const scheme<F>& method, const ZeroTest& is_zero = {}) {
   stage_list<F> mirror, reversed;
   for (std::size_t i = 0; i < method.size; ++i) {
     reversed.push_back(method.size - 1 - i);
     for (std::size_t image = method.size; mirror.size() == i && image-- > 0;) {
-      if (!is_taken<F>(mirror, image) && accept(F(method.c[i] + method.c[image] - F(1)))) {
+      if (!is_taken<F>(mirror, image) && is_zero(F(method.c[i] + method.c[image] - F(1)))) {
         mirror.push_back(image);
       }
     }
@@ -116,44 +117,44 @@ constexpr stage_list<F> likely_mirror(const scheme<F>& method, const Accept& acc
 }
 
 /// A method is symmetric if it is its own adjoint, up to the numbering of its stages.
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr verdict<F> check_symmetric(const scheme<F>& method, const Accept& accept = {}) {
-  if (method.rule) return check_legendre_symmetric(method, accept);
-  const stage_list<F> likely = likely_mirror(method, accept);
-  verdict<F> first;
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr check_result<F> check_symmetric(const scheme<F>& method, const ZeroTest& is_zero = {}) {
+  if (method.rule) return check_legendre_symmetric(method, is_zero);
+  const stage_list<F> likely = likely_mirror(method, is_zero);
+  check_result<F> first;
   for (std::size_t i = 0; first.holds() && i < method.size; ++i) {
-    first = check_mirrored_stage(method, likely, i, accept);
+    first = check_mirrored_stage(method, likely, i, is_zero);
   }
-  return first.holds() || has_mirror(method, accept) ? verdict<F>() : first;
+  return first.holds() || has_symmetric_numbering(method, is_zero) ? check_result<F>() : first;
 }
 
-template <recipe R>
+template <definition Def>
 struct mirrored_stages {
   using numbered = void;
-  static constexpr stage_list<typename R::field_type> mirror = likely_mirror(R::value());
+  static constexpr stage_list<typename Def::field_type> mirror = likely_mirror(Def::value());
   template <std::size_t I>
-  static constexpr verdict<typename R::field_type> stage =
-      check_mirrored_stage(R::value(), mirror, I);
+  static constexpr check_result<typename Def::field_type> stage =
+      check_mirrored_stage(Def::value(), mirror, I);
   template <std::size_t I>
   static constexpr bool holds = stage<I>.holds();
 };
 
 /// check_symmetric, with each stage a constant of its own.
-template <recipe R>
-constexpr verdict<typename R::field_type> prove_symmetric() {
-  if constexpr (R::is_legendre) {
-    return check_legendre_symmetric(R::value(), exactly_zero());
+template <definition Def>
+constexpr check_result<typename Def::field_type> prove_symmetric() {
+  if constexpr (Def::is_legendre) {
+    return check_legendre_symmetric(Def::value(), exactly_zero());
   } else {
-    constexpr std::size_t i = first_failure<mirrored_stages<R>, 0, R::stages>();
-    if constexpr (i < R::stages) {
-      if (!has_mirror(R::value())) return mirrored_stages<R>::template stage<i>;
+    constexpr std::size_t i = first_failure<mirrored_stages<Def>, 0, Def::stages>();
+    if constexpr (i < Def::stages) {
+      if (!has_symmetric_numbering(Def::value())) return mirrored_stages<Def>::template stage<i>;
     }
     return {};
   }
 }
 
-template <recipe R>
-inline constexpr verdict<typename R::field_type> symmetric_verdict = prove_symmetric<R>();
+template <definition Def>
+inline constexpr check_result<typename Def::field_type> symmetric_result = prove_symmetric<Def>();
 
 }  // namespace canonica::detail::maths
 
@@ -162,6 +163,6 @@ namespace canonica {
 /// Whether the method is its own adjoint.
 template <detail::maths::proof_subject M>
 inline constexpr bool is_symmetric =
-    detail::maths::symmetric_verdict<detail::maths::recipe_of<M>>.holds();
+    detail::maths::symmetric_result<detail::maths::definition_of<M>>.holds();
 
 }  // namespace canonica

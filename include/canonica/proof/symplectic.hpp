@@ -3,8 +3,8 @@
 
 #include <cstddef>
 
+#include <canonica/proof/check_result.hpp>
 #include <canonica/proof/search.hpp>
-#include <canonica/proof/verdict.hpp>
 
 namespace canonica::detail::maths {
 
@@ -20,57 +20,59 @@ constexpr F symplectic_residual(const scheme<F>& method, std::size_t i, std::siz
   return method.one[i].is_zero() || method.one[j].is_zero() ? sum : F(sum - b * b_hat);
 }
 
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr verdict<F> check_symplectic_row(const scheme<F>& method, std::size_t i,
-                                          const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr check_result<F> check_symplectic_row(const scheme<F>& method, std::size_t i,
+                                               const ZeroTest& is_zero = {}) {
   for (std::size_t j = method.parts == 1 ? i : 0; j < method.size; ++j) {
     const F residual = symplectic_residual(method, i, j);
-    if (!accept(residual)) return {condition::symplectic, 0, i, j, residual};
+    if (!is_zero(residual)) return {condition::symplectic, 0, i, j, residual};
   }
   return {};
 }
 
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr verdict<F> check_equal_weights(const scheme<F>& method, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr check_result<F> check_equal_weights(const scheme<F>& method,
+                                              const ZeroTest& is_zero = {}) {
   for (std::size_t i = 0; method.parts == 2 && i < method.size; ++i) {
     const F residual = method.metric[0][i] - method.metric[1][i];
-    if (!accept(residual)) return {condition::equal_weights, 1, i, i, residual};
+    if (!is_zero(residual)) return {condition::equal_weights, 1, i, i, residual};
   }
   return {};
 }
 
 /// Equal weights come last: a pair that fails only there is symplectic for H = T(p) + V(q).
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr verdict<F> check_symplectic(const scheme<F>& method, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr check_result<F> check_symplectic(const scheme<F>& method, const ZeroTest& is_zero = {}) {
   for (std::size_t i = 0; i < method.size; ++i) {
-    verdict<F> row = check_symplectic_row(method, i, accept);
+    check_result<F> row = check_symplectic_row(method, i, is_zero);
     if (!row.holds()) return row;
   }
-  return check_equal_weights(method, accept);
+  return check_equal_weights(method, is_zero);
 }
 
-template <recipe R>
+template <definition Def>
 struct symplectic_rows {
   using numbered = void;
   template <std::size_t I>
-  static constexpr verdict<typename R::field_type> row = check_symplectic_row(R::value(), I);
+  static constexpr check_result<typename Def::field_type> row =
+      check_symplectic_row(Def::value(), I);
   template <std::size_t I>
   static constexpr bool holds = row<I>.holds();
 };
 
 /// check_symplectic, with each row a constant of its own.
-template <recipe R>
-constexpr verdict<typename R::field_type> prove_symplectic() {
-  constexpr std::size_t i = first_failure<symplectic_rows<R>, 0, R::stages>();
-  if constexpr (i < R::stages) {
-    return symplectic_rows<R>::template row<i>;
+template <definition Def>
+constexpr check_result<typename Def::field_type> prove_symplectic() {
+  constexpr std::size_t i = first_failure<symplectic_rows<Def>, 0, Def::stages>();
+  if constexpr (i < Def::stages) {
+    return symplectic_rows<Def>::template row<i>;
   } else {
-    return check_equal_weights(R::value());
+    return check_equal_weights(Def::value());
   }
 }
 
-template <recipe R>
-inline constexpr verdict<typename R::field_type> symplectic_verdict = prove_symplectic<R>();
+template <definition Def>
+inline constexpr check_result<typename Def::field_type> symplectic_result = prove_symplectic<Def>();
 
 }  // namespace canonica::detail::maths
 
@@ -79,12 +81,12 @@ namespace canonica {
 /// Whether the conditions for symplecticity hold, for every Hamiltonian.
 template <detail::maths::proof_subject M>
 inline constexpr bool is_symplectic =
-    detail::maths::symplectic_verdict<detail::maths::recipe_of<M>>.holds();
+    detail::maths::symplectic_result<detail::maths::definition_of<M>>.holds();
 
 /// The same for H = T(p) + V(q), where the two tableaux of a pair may have different weights.
 template <detail::maths::proof_subject M>
 inline constexpr bool is_symplectic_if_separable =
-    detail::maths::symplectic_verdict<detail::maths::recipe_of<M>>.failed !=
+    detail::maths::symplectic_result<detail::maths::definition_of<M>>.failed !=
     detail::maths::condition::symplectic;
 
 }  // namespace canonica

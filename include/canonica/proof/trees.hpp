@@ -25,7 +25,7 @@ struct pruning {
 
 /// A forest by its weight and its number. Number 0 is the one made of time leaves only.
 struct forest {
-  std::size_t weight = 0;
+  std::size_t vertices = 0;
   std::size_t number = 0;
 };
 
@@ -37,48 +37,50 @@ struct forest_split {
   forest others;
 };
 
-constexpr forest_split split_time_leaves(std::size_t weight) { return {true, 0, {}, {weight - 1}}; }
+constexpr forest_split split_time_leaves(std::size_t vertices) {
+  return {true, 0, {}, {vertices - 1}};
+}
 
-constexpr std::size_t forest_table_size(std::size_t weight, std::size_t parts) {
-  return (weight + 1) * (weight * parts + 1);
+constexpr std::size_t forest_table_size(std::size_t vertices, std::size_t parts) {
+  return (vertices + 1) * (vertices * parts + 1);
 }
 
 /// The forests of up to a given weight. Size is forest_table_size, or `dynamic`.
 template <std::size_t Size>
 class forest_index {
  public:
-  constexpr forest_index(const pruning& pruned, std::size_t weight)
-      : pruned_(pruned), kinds_(weight * pruned.parts + 1) {
-    if constexpr (Size == dynamic) up_to_.resize(forest_table_size(weight, pruned.parts));
-    for (std::size_t n = 0; n <= weight; ++n) {
+  constexpr forest_index(const pruning& pruned, std::size_t vertices)
+      : pruned_(pruned), kinds_(vertices * pruned.parts + 1) {
+    if constexpr (Size == dynamic) up_to_.resize(forest_table_size(vertices, pruned.parts));
+    for (std::size_t n = 0; n <= vertices; ++n) {
       up_to_[n * kinds_] = 1;
       for (std::size_t kind = 1; kind < kinds_; ++kind) {
         const std::size_t more = kind <= n * pruned.parts ? block(n, kind, false).size() : 0;
-        up_to_[n * kinds_ + kind] = smaller(up_to_[n * kinds_ + kind - 1] + more, many);
+        up_to_[n * kinds_ + kind] = smaller(up_to_[n * kinds_ + kind - 1] + more, max_count);
       }
     }
   }
 
   /// How many forests of this weight can be the children of the root. They have numbers of their
   /// own.
-  constexpr std::size_t root_count(std::size_t weight) const {
+  constexpr std::size_t root_count(std::size_t vertices) const {
     std::size_t count = 1;
-    for (std::size_t kind = 1; kind <= weight * pruned_.parts; ++kind) {
-      count = smaller(count + block(weight, kind, true).size(), many);
+    for (std::size_t kind = 1; kind <= vertices * pruned_.parts; ++kind) {
+      count = smaller(count + block(vertices, kind, true).size(), max_count);
     }
     return count;
   }
 
   constexpr forest_split split(forest whole, bool at_root) const {
-    if (whole.number == 0) return split_time_leaves(whole.weight);
+    if (whole.number == 0) return split_time_leaves(whole.vertices);
     std::size_t number = whole.number - 1;
     for (std::size_t kind = 1;; ++kind) {
-      const forest_block b = block(whole.weight, kind, at_root);
+      const forest_block b = block(whole.vertices, kind, at_root);
       if (number < b.size()) {
         return {false,
                 colour_of(kind),
-                {weight_of(kind) - 1, b.first_child + number / b.others},
-                {whole.weight - weight_of(kind), b.first_other + number % b.others}};
+                {vertices_of(kind) - 1, b.first_child + number / b.others},
+                {whole.vertices - vertices_of(kind), b.first_other + number % b.others}};
       }
       number -= b.size();
     }
@@ -88,7 +90,7 @@ class forest_index {
   constexpr void write_tree(text_sink auto& out, std::size_t colour, forest children,
                             bool at_root = true) const {
     write(out, pruned_.parts == 1 ? "f" : colour == 0 ? "q" : "p");
-    if (children.weight == 0) return;
+    if (children.vertices == 0) return;
     write(out, "[");
     write_forest(out, children, at_root);
     write(out, "]");
@@ -96,7 +98,7 @@ class forest_index {
 
  private:
   /// Counts stop here, far above any number of trees that can be checked.
-  static constexpr std::size_t many = std::size_t{1} << 31;
+  static constexpr std::size_t max_count = std::size_t{1} << 31;
 
   /// The forests of one weight whose last child is of one kind.
   struct forest_block {
@@ -104,24 +106,27 @@ class forest_index {
     constexpr std::size_t size() const { return children * others; }
   };
 
-  constexpr std::size_t weight_of(std::size_t kind) const { return (kind - 1) / pruned_.parts + 1; }
+  constexpr std::size_t vertices_of(std::size_t kind) const {
+    return (kind - 1) / pruned_.parts + 1;
+  }
   constexpr std::size_t colour_of(std::size_t kind) const { return (kind - 1) % pruned_.parts; }
 
-  constexpr forest_block block(std::size_t weight, std::size_t kind, bool at_root) const {
-    const std::size_t k = weight_of(kind), colour = colour_of(kind);
+  constexpr forest_block block(std::size_t vertices, std::size_t kind, bool at_root) const {
+    const std::size_t k = vertices_of(kind), colour = colour_of(kind);
     const std::size_t by_c = static_cast<int>(k) <= pruned_.c[colour] ? 1 : 0;
-    const std::size_t by_d = at_root && static_cast<int>(weight - k) < pruned_.d[colour] ? 1 : 0;
-    return {by_c, up_to_[k * kinds_ - 1] - by_c, by_d, up_to_[(weight - k) * kinds_ + kind] - by_d};
+    const std::size_t by_d = at_root && static_cast<int>(vertices - k) < pruned_.d[colour] ? 1 : 0;
+    return {by_c, up_to_[k * kinds_ - 1] - by_c, by_d,
+            up_to_[(vertices - k) * kinds_ + kind] - by_d};
   }
 
   constexpr void write_forest(text_sink auto& out, forest children, bool at_root) const {
     if (children.number == 0) {
-      write(out, children.weight > 1 ? "t^" : "t");
-      if (children.weight > 1) write(out, children.weight);
+      write(out, children.vertices > 1 ? "t^" : "t");
+      if (children.vertices > 1) write(out, children.vertices);
       return;
     }
     const forest_split parts = split(children, at_root);
-    if (parts.others.weight > 0) {
+    if (parts.others.vertices > 0) {
       write_forest(out, parts.others, false);
       write(out, ",");
     }

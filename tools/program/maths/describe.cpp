@@ -11,7 +11,9 @@ namespace {
 using scheme = maths::scheme<exact>;
 using rounded = maths::rounded<integer>;
 
-design design_of(const std::string& method) { return designer().read(parse_method_name(method)); }
+design design_of(const std::string& method) {
+  return method_name_reader().read(parse_method_name(method));
+}
 
 /// On the nodes themselves where they are known, and otherwise in Legendre coefficients.
 scheme scheme_of(const design& method) {
@@ -80,18 +82,18 @@ table rounded_table(const scheme& method, maths::number_format format) {
 
 /// A kernel of far higher degree than its rule leaves a full matrix, whose fractions grow quickly.
 stability_function stability_of(const scheme& method, std::size_t part, bool patient) {
-  maths::stability_search<exact> search(method, part);
+  maths::stability_reduction<exact> reduction(method, part);
   const std::clock_t deadline = std::clock() + 5 * CLOCKS_PER_SEC;
-  for (; !search.done(); search.step()) {
+  for (; !reduction.done(); reduction.step()) {
     if (!patient && std::clock() > deadline) return {};
   }
-  return {line_of(search.result().numerator, maths::to_string<exact>),
-          line_of(search.result().denominator, maths::to_string<exact>)};
+  return {line_of(reduction.result().numerator, maths::to_string<exact>),
+          line_of(reduction.result().denominator, maths::to_string<exact>)};
 }
 
 void add_bound(description& found, const design& method) {
   const int rule_order = found.parts[0].b.value();
-  const maths::kernel_facts first = maths::facts_of<exact>(method.kernels[0]);
+  const maths::kernel_properties first = maths::properties_of<exact>(method.kernels[0]);
   if (method.kernels.size() == 1) {
     found.order_bound = maths::retrieved_bound(first, rule_order);
     found.theorem = "Theorem 2.4";
@@ -99,7 +101,8 @@ void add_bound(description& found, const design& method) {
     found.order_bound = maths::conjugate_bound(first, rule_order);
     found.theorem = "Corollary 3.2";
   } else {
-    const auto both = maths::facts_of_pair(first, maths::facts_of<exact>(method.kernels[1]));
+    const auto both =
+        maths::properties_of_pair(first, maths::properties_of<exact>(method.kernels[1]));
     found.order_bound = maths::retrieved_bound(both, rule_order);
     found.theorem = "Theorem 2.5";
   }
@@ -112,9 +115,9 @@ std::string canonical_name(const std::string& method) { return design_of(method)
 description describe(const std::string& method, notation entries, int digits, bool patient) {
   const design made = design_of(method);
   const scheme values = scheme_of(made);
-  referee accept;
+  residual_test is_zero;
   description found;
-  static_cast<properties&>(found) = analyse(values, accept);
+  static_cast<properties&>(found) = analyse(values, is_zero);
   found.name = made.name;
   if (made.family != nullptr) found.title = made.family->title;
   found.source = made.family != nullptr ? made.family->source : maths::tang_lang_luo;
@@ -142,8 +145,8 @@ std::vector<family> list_families() {
   for (const maths::family_description* entry : all_families()) {
     const bool free = entry->has_free_degree;
     const std::string name(entry->name);
-    referee accept;
-    const properties member = analyse(scheme_of(design_of(name + (free ? " 4 3" : " 4"))), accept);
+    residual_test is_zero;
+    const properties member = analyse(scheme_of(design_of(name + (free ? " 4 3" : " 4"))), is_zero);
     const int deficit = (free ? 6 : 8) - member.order;
     rows.push_back({name, free ? "K, S" : "R", std::string(entry->title),
                     (free ? "2S" : "2R") + (deficit > 0 ? " - " + std::to_string(deficit) : ""),

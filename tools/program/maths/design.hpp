@@ -30,7 +30,7 @@ inline std::vector<const maths::family_description*> all_families() {
 }
 
 /// Each function adds to `name` the library's spelling of what it reads.
-class designer {
+class method_name_reader {
  public:
   design read(const name_term& method) && {
     if (method.word == "rk" || method.word == "prk") {
@@ -72,9 +72,9 @@ class designer {
     if (!term.is_number) reject_usage("expected a number, not " + shown(term));
     constexpr limit parameter{40, "characters in a parameter of a method"};
     parameter.enforce(term.word.size());
-    exact_arithmetic rules;
+    exact_arithmetic numbers;
     try {
-      return static_cast<rational>(evaluate(parse_expression({decode(term.word), {}}), rules));
+      return static_cast<rational>(evaluate(parse_expression({decode(term.word), {}}), numbers));
     } catch (const failure& error) {
       reject_usage(error.what());
     }
@@ -181,7 +181,7 @@ class designer {
     maths::matrix<exact> made = maths::general_kernel<exact>(alpha, beta);
     for (std::size_t k = fixed; k < arguments.size(); ++k)
       add_term(made, arguments[k], alpha, beta);
-    if (fixed == 0 && !maths::is_skew_beside_half<exact>(made)) {
+    if (fixed == 0 && !maths::is_own_conjugate<exact>(made)) {
       reject_usage("each term (i, j) of a symplectic kernel needs a term (j, i) of opposite sign");
     }
     return made;

@@ -1,11 +1,11 @@
-// The verdict of `check`.
+// The findings of `check`.
 #include "maths/analyse.hpp"
 #include "maths/decimals.hpp"
 #include "maths/maths.hpp"
 
 namespace program {
 
-template properties analyse(const maths::scheme<exact>&, referee&);
+template properties analyse(const maths::scheme<exact>&, residual_test&);
 
 namespace {
 
@@ -16,12 +16,12 @@ struct part_values {
 };
 
 template <arithmetic A, class F = typename A::value>
-std::vector<part_values<F>> evaluate_parts(const written_tableau& tableau, A& rules,
+std::vector<part_values<F>> evaluate_parts(const written_tableau& tableau, A& numbers,
                                            const std::invocable<const F&> auto& inspect) {
   const auto values_of = [&](const std::vector<expression>& entries) {
     maths::vec<F> values;
     for (const expression& entry : entries) {
-      values.push_back(evaluate(entry, rules));
+      values.push_back(evaluate(entry, numbers));
       inspect(values.back());
     }
     return values;
@@ -46,7 +46,7 @@ std::optional<std::size_t> first_difference(const maths::vec<F>& u, const maths:
 }
 
 template <maths::field F>
-judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept) {
+judgement judge_values(const std::vector<part_values<F>>& parts, residual_test& is_zero) {
   const part_values<F>&first = parts.front(), &last = parts.back();
   const maths::vec<F> sums = maths::row_sums<F>(first.a);
   const maths::vec<F>& c = !first.c.empty() ? first.c : !last.c.empty() ? last.c : sums;
@@ -55,9 +55,9 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
     if (parts.size() == 1) return single;
     return maths::paired(single, maths::tableau_scheme<F>(last.a, last.b, nodes));
   };
-  judgement result{analyse(scheme_with(first.b, c), accept), {}, {}, {}};
+  judgement result{analyse(scheme_with(first.b, c), is_zero), {}, {}, {}};
   if (!first.embedded.empty()) {
-    result.embedded_order = order_of(scheme_with(first.embedded, c), accept).order;
+    result.embedded_order = order_of(scheme_with(first.embedded, c), is_zero).order;
   }
   if (&c == &sums) result.notes.emplace_back("there is no column c, so the row sums stand for it");
   if (!last.c.empty() && first_difference<F>(c, last.c)) {
@@ -67,7 +67,7 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
     result.notes.push_back("row " + std::to_string(*i + 1) + " of a sums to " +
                            residual_text(sums[*i]) + ", which differs from its c by " +
                            residual_text(sums[*i] - c[*i]));
-    const int autonomous = order_of(scheme_with(first.b, sums), accept).order;
+    const int autonomous = order_of(scheme_with(first.b, sums), is_zero).order;
     if (autonomous > result.order) result.autonomous_order = autonomous;
   }
   return result;
@@ -75,9 +75,9 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
 
 /// The work grows with the common denominator, so that is bounded before any begins.
 judgement judge_exactly(const written_tableau& tableau) {
-  exact_arithmetic rules;
+  exact_arithmetic numbers;
   integer common = 1;
-  const auto parts = evaluate_parts(tableau, rules, [&](const exact& entry) {
+  const auto parts = evaluate_parts(tableau, numbers, [&](const exact& entry) {
     for (std::size_t k = 0; k < entry.size(); ++k) {
       const integer& own = entry[k].coefficient.denominator();
       common *= own / gcd(own, common % own);
@@ -86,19 +86,20 @@ judgement judge_exactly(const written_tableau& tableau) {
       }
     }
   });
-  referee accept;
-  return judge_values(parts, accept);
+  residual_test is_zero;
+  return judge_values(parts, is_zero);
 }
 
-judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& rules) {
-  long double coarsest = rules.is_rounded() ? 0 : std::pow(10.0L, -rules.fallback_digits - 0.5L);
-  const auto parts = evaluate_parts(tableau, rules, [&](const uncertain& entry) {
+judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& numbers) {
+  long double coarsest =
+      numbers.is_rounded() ? 0 : std::pow(10.0L, -numbers.fallback_digits - 0.5L);
+  const auto parts = evaluate_parts(tableau, numbers, [&](const uncertain& entry) {
     if (std::abs(entry.estimate()) > 1e15L) maths::past_limit("a rounded entry exceeds 1e15");
     coarsest = std::max(coarsest, entry.error() / std::max(1.0L, std::abs(entry.estimate())));
   });
-  referee accept;
-  judgement result = judge_values(parts, accept);
-  const long double worst = std::max({coarsest, accept.largest_accepted(), 1e-1000L});
+  residual_test is_zero;
+  judgement result = judge_values(parts, is_zero);
+  const long double worst = std::max({coarsest, is_zero.largest_accepted(), 1e-1000L});
   result.digits = std::max(0, static_cast<int>(-std::log10(worst)));
   // A quadrature that is right below degree p misses that degree by as little as 4^-p.
   if (result.order > 0 && *result.digits < 0.6 * result.order) {
@@ -110,11 +111,12 @@ judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& rule
 }  // namespace
 
 judgement judge(const written_tableau& tableau, bool decimals_are_exact) {
-  rounded_arithmetic rules(tableau.entries(), decimals_are_exact);
+  rounded_arithmetic numbers(tableau.entries(), decimals_are_exact);
   std::optional<judgement> result;
   std::vector<std::string> notes = tableau.notes;
-  if (!rules.is_rounded()) {
-    if (rules.has_decimals()) notes.emplace_back("the decimals are taken as exact, as 0.5 is 1/2");
+  if (!numbers.is_rounded()) {
+    if (numbers.has_decimals())
+      notes.emplace_back("the decimals are taken as exact, as 0.5 is 1/2");
     try {
       result = judge_exactly(tableau);
     } catch (const std::overflow_error& obstacle) {
@@ -122,7 +124,7 @@ judgement judge(const written_tableau& tableau, bool decimals_are_exact) {
     }
   }
   try {
-    if (!result) result = judge_rounded(tableau, rules);
+    if (!result) result = judge_rounded(tableau, numbers);
   } catch (const std::overflow_error& excess) {
     throw failure(exit_code::past_limit, std::string("past a limit: ") + excess.what());
   }

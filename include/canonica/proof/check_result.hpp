@@ -18,7 +18,7 @@ enum class condition {
 
 /// For a scheme with a rule, i and j number Legendre polynomials; `locate` finds stages instead.
 template <field F>
-struct verdict {
+struct check_result {
   condition failed = condition::none;
   std::size_t part = 0;
   std::size_t i = 0;
