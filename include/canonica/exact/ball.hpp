@@ -100,6 +100,11 @@ constexpr ball<Size> operator-(const ball<Size>& x, const ball<Size>& y) {
   return combine(1, x, -1, y);
 }
 
+template <std::size_t Size>
+constexpr ball<Size> operator-(const ball<Size>& x) {
+  return combine(-1, x, 0, x);
+}
+
 /// sum += x y
 template <std::size_t Size>
 constexpr void add_product(ball<Size>& sum, const ball<Size>& x, const ball<Size>& y) {
@@ -128,7 +133,7 @@ constexpr ball<Size> operator*(const ball<Size>& x, const ball<Size>& y) {
 /// A bound on a ball near zero, in units of the last limb.
 template <std::size_t Size>
 constexpr double units_bound(const ball<Size>& x) {
-  const ball<Size> positive = x.limb[0] < 0 ? combine(-1, x, 0, x) : x;
+  const ball<Size> positive = x.limb[0] < 0 ? -x : x;
   double units = 0;
   for (std::size_t k = 0; k < x.size && units < 0x1p600; ++k) {
     units = units * 0x1p56 + static_cast<double>(positive.limb[k]);
@@ -224,7 +229,7 @@ constexpr ball<Size> end_of(const ball<Size>& x, int side) {
 template <std::size_t Size>
 constexpr int certain_sign(const ball<Size>& x) {
   if (end_of(x, 1).limb[0] < 0) return -1;
-  return end_of(combine(-1, x, 0, x), 1).limb[0] < 0 ? 1 : 0;
+  return end_of(-x, 1).limb[0] < 0 ? 1 : 0;
 }
 
 }  // namespace canonica::detail::maths

@@ -53,16 +53,6 @@ constexpr F quotient(N numerator, D denominator) {
   }
 }
 
-/// The same number in another exact field. Refuses to make a rational of an irrational.
-template <exact_field To, exact_field From>
-constexpr To convert(const From& x) {
-  if constexpr (std::same_as<From, rational_of<From>>) {
-    return rational_of<To>(x);
-  } else {
-    return static_cast<To>(surd_of<To>(x));
-  }
-}
-
 template <field F>
 constexpr vec<F> zero_vector(std::size_t size) {
   return vec<F>(size, F(0));
@@ -87,6 +77,13 @@ constexpr void add_multiple(vec<F>& sum, const F& factor, const vec<F>& v) {
   for (std::size_t i = 0, size = v.size(); i < size; ++i) {
     if (!v[i].is_zero()) sum[i] = sum[i] + factor * v[i];
   }
+}
+
+template <field F>
+constexpr vec<F> scaled(const F& factor, const vec<F>& v) {
+  vec<F> result = zero_vector<F>(v.size());
+  add_multiple(result, factor, v);
+  return result;
 }
 
 template <field F>

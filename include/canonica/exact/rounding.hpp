@@ -122,7 +122,7 @@ constexpr T scaled_float(int128 mantissa, int exponent) {
 /// gives the same result as rounding them all.
 template <builtin_float T, std::size_t Size>
 constexpr T midpoint_as(const ball<Size>& x) {
-  if (x.limb[0] < 0) return -midpoint_as<T>(combine(-1, x, 0, x));
+  if (x.limb[0] < 0) return -midpoint_as<T>(-x);
   int128 mantissa = x.limb[0];
   int exponent = 0;
   for (std::size_t k = 1; k < x.size; ++k) {

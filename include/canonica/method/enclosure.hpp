@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <numbers>
+#include <optional>
 
 #include <canonica/exact/ball.hpp>
 #include <canonica/method/scheme.hpp>
@@ -109,12 +110,11 @@ constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, st
 template <std::size_t Size>
 constexpr enclosed_node<Size> enclose_node(const quadrature& rule, std::size_t i,
                                            std::size_t limbs) {
-  const bool is_zero = rule.has_zero() && i == 0, is_one = rule.has_one() && i + 1 == rule.size;
-  const bool is_half = rule.has_half() && 2 * i + 1 == rule.size;
-  const ball<Size> one(limbs, 1), known(limbs, is_zero ? -1 : is_one ? 1 : 0);
+  const std::optional<int> x = rational_node(rule, i);
+  const ball<Size> one(limbs, 1);
   enclosed_node<Size> node;
-  node.legendre = is_zero || is_one || is_half ? enclose_legendre(known, rule.size)
-                                               : legendre_at_root<Size>(rule, i, limbs);
+  node.legendre = x ? enclose_legendre(ball<Size>(limbs, *x), rule.size)
+                    : legendre_at_root<Size>(rule, i, limbs);
   node.c = combine(1, node.legendre[1], 1, one, 2);
   node.legendre.pop_back();
   ball<Size> sum(limbs, 0);
@@ -132,8 +132,8 @@ template <std::size_t Size>
 constexpr enclosed_node<Size> mirrored(enclosed_node<Size> node) {
   node.c = ball<Size>(node.c.size, 1) - node.c;
   for (std::size_t n = 1; n < node.dual.size(); n += 2) {
-    node.legendre[n] = combine(-1, node.legendre[n], 0, node.c);
-    node.dual[n] = combine(-1, node.dual[n], 0, node.c);
+    node.legendre[n] = -node.legendre[n];
+    node.dual[n] = -node.dual[n];
   }
   return node;
 }
@@ -185,10 +185,11 @@ constexpr balls<Size> enclose_row(const balls<Size>& left, const matrix<F>& m,
   return row;
 }
 
+enum class line_kind { a, b, c };
+
 /// One line of a Butcher tableau: a row of a, the weights or the nodes.
 struct tableau_line {
-  enum class kind { a, b, c };
-  kind of = kind::a;
+  line_kind of = line_kind::a;
   std::size_t part = 0;
   std::size_t row = 0;
 };
@@ -196,20 +197,20 @@ struct tableau_line {
 /// For a scheme without a rule.
 template <field F>
 constexpr const vec<F>& exact_line(const scheme<F>& method, const tableau_line& line) {
-  if (line.of == tableau_line::kind::a) return method.a[line.part][line.row];
-  return line.of == tableau_line::kind::b ? method.metric[line.part] : method.c;
+  if (line.of == line_kind::a) return method.a[line.part][line.row];
+  return line.of == line_kind::b ? method.metric[line.part] : method.c;
 }
 
 /// For a scheme with a rule.
 template <exact_field F, std::size_t Size>
 constexpr balls<Size> enclose_line(const scheme<F>& method, const tableau_line& line,
                                    const enclosed_nodes<Size>& nodes) {
-  if (line.of == tableau_line::kind::a) {
+  if (line.of == line_kind::a) {
     return enclose_row<F, Size>(nodes[line.row].legendre, method.a[line.part], nodes);
   }
   balls<Size> entries;
   for (std::size_t j = 0; j < method.size; ++j) {
-    entries.push_back(line.of == tableau_line::kind::b ? nodes[j].b : nodes[j].c);
+    entries.push_back(line.of == line_kind::b ? nodes[j].b : nodes[j].c);
   }
   return entries;
 }

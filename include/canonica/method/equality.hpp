@@ -15,14 +15,6 @@
 
 namespace canonica::detail::maths {
 
-/// x = 2c - 1 of node i, if c is 0, 1/2 or 1.
-constexpr std::optional<int> rational_node(const quadrature& rule, std::size_t i) {
-  if (rule.has_zero() && i == 0) return -1;
-  if (rule.has_one() && i + 1 == rule.size) return 1;
-  if (rule.has_half() && 2 * i + 1 == rule.size) return 0;
-  return std::nullopt;
-}
-
 /// v times the factors x - x_k of all the rational nodes.
 template <field F>
 constexpr vec<F> without_rational_nodes(const quadrature& rule, vec<F> v) {
@@ -101,11 +93,7 @@ constexpr bool vanishes_at(const quadrature& rule, const matrix<F>& g, std::size
     const vec<F> column = times_column<F>(g, legendre_at_rational_node<F>(rule, *y));
     on_class = vanishes_at_node<F>(rule, column, i);
   } else if (i == j || (rule.is_symmetric() && i + j + 1 == rule.size)) {
-    const auto row = [&](std::size_t m) {
-      vec<F> signed_row = zero_vector<F>(rule.size);
-      add_multiple(signed_row, F(i != j && m % 2 == 1 ? -1 : 1), g[m]);
-      return signed_row;
-    };
+    const auto row = [&](std::size_t m) { return scaled(F(i != j && m % 2 == 1 ? -1 : 1), g[m]); };
     on_class = vanishes_at_node<F>(rule, legendre_sum<F>(rule, row), j);
   } else {
     on_class = vanishes_off_diagonals<F>(rule, g);
@@ -120,15 +108,15 @@ constexpr bool entry_equals(const scheme<F>& method, const tableau_line& line, s
   if (!method.rule) return exact_line(method, line)[j] == q;
   const quadrature& rule = *method.rule;
   matrix<F> g = zero_matrix<F>(rule.size);
-  if (line.of == tableau_line::kind::c) {
+  if (line.of == line_kind::c) {
     g[0] = method.c;
     g[0][0] = g[0][0] - q;
     return vanishes_at<F>(rule, g, j, j);
   }
   // The entry is b_j A(c_i, c_j), with A = 1 for a weight. So G = A - q / b, and 1 / b is
   // Christoffel's sum.
-  if (line.of == tableau_line::kind::b) g[0][0] = F(1);
-  for (std::size_t m = 0; line.of == tableau_line::kind::a && m < rule.size; ++m) {
+  if (line.of == line_kind::b) g[0][0] = F(1);
+  for (std::size_t m = 0; line.of == line_kind::a && m < rule.size; ++m) {
     for (std::size_t n = 0; n < rule.size; ++n) {
       const F& entry = method.a[line.part][m][n];
       if (!entry.is_zero()) g[m][n] = entry * F(rule.inverse_norm(n));
@@ -136,13 +124,11 @@ constexpr bool entry_equals(const scheme<F>& method, const tableau_line& line, s
   }
   if (!q.is_zero()) {
     const auto term = [&](std::size_t n) {
-      vec<F> scaled = zero_vector<F>(rule.size);
-      scaled[n] = F(rule.inverse_norm(n));
-      return scaled;
+      return scaled(F(rule.inverse_norm(n)), unit_vector<F>(rule.size, n));
     };
     add_multiple<F>(g[0], -q, legendre_sum<F>(rule, term));
   }
-  return vanishes_at<F>(rule, g, line.of == tableau_line::kind::a ? line.row : j, j);
+  return vanishes_at<F>(rule, g, line.of == line_kind::a ? line.row : j, j);
 }
 
 }  // namespace canonica::detail::maths

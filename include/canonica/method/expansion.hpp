@@ -4,14 +4,13 @@
 // xi_{n+1} P_{n+1} P_n is L_{n+1} L_n / 2.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include <canonica/exact/field.hpp>
 
 namespace canonica::detail::maths {
 
-constexpr std::size_t smaller(std::size_t a, std::size_t b) { return a < b ? a : b; }
-constexpr std::size_t larger(std::size_t a, std::size_t b) { return a < b ? b : a; }
 /// a - b, or zero.
 constexpr std::size_t saturating_minus(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
 
@@ -19,7 +18,7 @@ constexpr std::size_t saturating_minus(std::size_t a, std::size_t b) { return a 
 template <field F>
 constexpr void add_term(matrix<F>& kernel, std::size_t m, std::size_t n, const F& coefficient) {
   if (coefficient.is_zero()) return;
-  while (kernel.size() <= larger(m, n)) {
+  while (kernel.size() <= std::max(m, n)) {
     for (std::size_t i = 0; i < kernel.size(); ++i) kernel[i].push_back(F(0));
     kernel.push_back(zero_vector<F>(kernel.size() + 1));
   }
@@ -30,11 +29,11 @@ constexpr void add_term(matrix<F>& kernel, std::size_t m, std::size_t n, const F
 template <field F>
 constexpr matrix<F> general_kernel(std::size_t alpha, std::size_t beta) {
   const F half = quotient<F>(1, 2);
-  matrix<F> kernel = zero_matrix<F>(larger(alpha, beta) + 1);
+  matrix<F> kernel = zero_matrix<F>(std::max(alpha, beta) + 1);
   kernel[0][0] = half;
-  for (std::size_t n = 0; n < larger(alpha, saturating_minus(beta, 1)); ++n)
+  for (std::size_t n = 0; n < std::max(alpha, saturating_minus(beta, 1)); ++n)
     kernel[n + 1][n] = half;
-  for (std::size_t n = 0; n < larger(beta, saturating_minus(alpha, 1)); ++n)
+  for (std::size_t n = 0; n < std::max(beta, saturating_minus(alpha, 1)); ++n)
     kernel[n][n + 1] = -half;
   return kernel;
 }
@@ -82,7 +81,7 @@ constexpr kernel_degrees degrees_of(const matrix<F>& kernel) {
   kernel_degrees degrees;
   for (std::size_t m = 0; m < kernel.size(); ++m) {
     for (std::size_t n = 0; n < kernel.size(); ++n) {
-      if (!kernel[m][n].is_zero()) degrees = {m, larger(degrees.sigma, n)};
+      if (!kernel[m][n].is_zero()) degrees = {m, std::max(degrees.sigma, n)};
     }
   }
   return degrees;

@@ -121,7 +121,7 @@ constexpr std::array<T, Def::stages> make_line(std::index_sequence<J...>) {
 template <builtin_float T, definition Def, std::size_t Part, std::size_t... I>
 constexpr std::array<std::array<T, Def::stages>, Def::stages> make_rows(
     std::index_sequence<I...> all) {
-  return {make_line<T, Def, tableau_line{tableau_line::kind::a, Part, I}>(all)...};
+  return {make_line<T, Def, tableau_line{line_kind::a, Part, I}>(all)...};
 }
 
 /// A whole tableau in a class type, made once, by the first thread that asks.
@@ -155,7 +155,7 @@ struct class_tableau {
 };
 
 /// Stands for an array whose entries are computed when they are first read.
-template <class T, definition Def, tableau_line::kind Of, std::size_t Part>
+template <class T, definition Def, line_kind Of, std::size_t Part>
 struct lazy_array {
   static constexpr std::size_t size() { return Def::stages; }
   const auto& operator[](std::size_t i) const { return entries()[i]; }
@@ -164,37 +164,14 @@ struct lazy_array {
 
  private:
   static const auto& entries() {
-    if constexpr (Of == tableau_line::kind::a) {
+    if constexpr (Of == line_kind::a) {
       return class_tableau<T, Def>::instance().a[Part];
-    } else if constexpr (Of == tableau_line::kind::b) {
+    } else if constexpr (Of == line_kind::b) {
       return class_tableau<T, Def>::instance().b[Part];
     } else {
       return class_tableau<T, Def>::instance().c;
     }
   }
 };
-
-/// A type that a tableau can be rounded to.
-template <class T>
-concept tableau_float = builtin_float<T> || class_float<T>;
-
-template <class T, std::size_t Stages, tableau_line::kind Of>
-using entry_array =
-    std::array<std::conditional_t<Of == tableau_line::kind::a, std::array<T, Stages>, T>, Stages>;
-
-template <tableau_float T, definition Def, tableau_line::kind Of, std::size_t Part>
-using float_array = std::conditional_t<builtin_float<T>, entry_array<T, Def::stages, Of>,
-                                       lazy_array<T, Def, Of, Part>>;
-
-template <tableau_float T, definition Def, tableau_line::kind Of, std::size_t Part>
-constexpr float_array<T, Def, Of, Part> make_float_array() {
-  if constexpr (!builtin_float<T>) {
-    return {};
-  } else if constexpr (Of == tableau_line::kind::a) {
-    return make_rows<T, Def, Part>(std::make_index_sequence<Def::stages>());
-  } else {
-    return make_line<T, Def, tableau_line{Of, Part}>(std::make_index_sequence<Def::stages>());
-  }
-}
 
 }  // namespace canonica::detail::maths

@@ -2,6 +2,7 @@
 // After a refusal each type carries on with harmless values, so that its message is the only one.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -34,14 +35,14 @@ concept kernel_term = requires {
 template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand, std::size_t Norms>
 struct basic_term {
   static constexpr bool is_valid =
-      larger(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
+      std::max(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
   static void check() {
     static_assert(is_valid,
                   "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
   }
   static_assert(instantiates<&check>);
-  static constexpr std::size_t tau_degree = smaller(I, max_degree);
-  static constexpr std::size_t sigma_degree = smaller(J, max_degree);
+  static constexpr std::size_t tau_degree = std::min(I, max_degree);
+  static constexpr std::size_t sigma_degree = std::min(J, max_degree);
   static constexpr square_split split =
       split_square(is_valid ? Radicand * static_cast<std::intmax_t>(Norms) : 1);
   static constexpr bool is_rational = split.inside == 1 || Ratio::num == 0;
@@ -78,7 +79,7 @@ struct named_kernel_type {
 
   template <exact_field F>
   static constexpr matrix<F> expansion() {
-    return named_kernel(Family, larger(min_degree, smaller(S, max_degree)),
+    return named_kernel(Family, std::clamp(S, min_degree, max_degree),
                         quotient<F>(Lambda::num, Lambda::den));
   }
 };
@@ -134,7 +135,7 @@ struct diagonal : detail::maths::named_kernel_type<detail::maths::kernel_family:
 template <std::size_t Alpha, std::size_t Beta, detail::maths::kernel_term... Gamma>
 struct general {
   static void check() {
-    static_assert(detail::maths::larger(Alpha, Beta) <= detail::maths::max_degree,
+    static_assert(std::max(Alpha, Beta) <= detail::maths::max_degree,
                   "canonica: Alpha and Beta are limited to 16");
     static_assert(
         ((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
@@ -146,9 +147,8 @@ struct general {
 
   template <detail::maths::exact_field F>
   static constexpr detail::maths::matrix<F> expansion() {
-    return detail::maths::with_terms<F, Gamma...>(
-        detail::maths::general_kernel<F>(detail::maths::smaller(Alpha, detail::maths::max_degree),
-                                         detail::maths::smaller(Beta, detail::maths::max_degree)));
+    return detail::maths::with_terms<F, Gamma...>(detail::maths::general_kernel<F>(
+        std::min(Alpha, detail::maths::max_degree), std::min(Beta, detail::maths::max_degree)));
   }
 };
 

@@ -1,14 +1,23 @@
 // The public members of every method type. Each is computed only if a program names it.
 #pragma once
 
+#include <array>
+#include <concepts>
 #include <cstddef>
+#include <type_traits>
+#include <utility>
 
 #include <canonica/method/floating.hpp>
 
 namespace canonica {
 namespace detail::maths {
 
-template <definition Def, tableau_line::kind Of, std::size_t Part>
+/// The matrix a, or the vector b or c.
+template <class T, std::size_t Stages, line_kind Of>
+using entry_array =
+    std::array<std::conditional_t<Of == line_kind::a, std::array<T, Stages>, T>, Stages>;
+
+template <definition Def, line_kind Of, std::size_t Part>
 constexpr entry_array<surd, Def::stages, Of> make_exact_array() {
   static_assert(Def::has_closed_form,
                 "canonica: this tableau has no closed form in quadratic surds; Gauss and Radau "
@@ -17,7 +26,7 @@ constexpr entry_array<surd, Def::stages, Of> make_exact_array() {
   for (std::size_t j = 0; j < Def::stages; ++j) {
     if constexpr (!Def::has_closed_form) {
       result[j] = {};  // without it GCC adds an error of its own
-    } else if constexpr (Of == tableau_line::kind::a) {
+    } else if constexpr (Of == line_kind::a) {
       for (std::size_t i = 0; i < Def::stages; ++i) result[i][j] = Def::closed_form().a[Part][i][j];
     } else {
       result[j] = exact_line(Def::closed_form(), {Of, Part})[j];
@@ -28,25 +37,26 @@ constexpr entry_array<surd, Def::stages, Of> make_exact_array() {
 
 /// A floating-point type, or `surd` for the closed form.
 template <class T>
-concept entry_type = tableau_float<T> || std::same_as<T, surd>;
+concept entry_type = builtin_float<T> || class_float<T> || std::same_as<T, surd>;
 
-template <entry_type T, definition Def, tableau_line::kind Of, std::size_t Part>
-struct member_array {
-  using type = float_array<T, Def, Of, Part>;
-  static constexpr type make() { return make_float_array<T, Def, Of, Part>(); }
-};
-template <definition Def, tableau_line::kind Of, std::size_t Part>
-struct member_array<surd, Def, Of, Part> {
-  using type = entry_array<surd, Def::stages, Of>;
-  static constexpr type make() { return make_exact_array<Def, Of, Part>(); }
-};
+/// The members spell out this type. With `auto`, a concept that only asks whether a method has
+/// a<T> would make the compiler compute the whole tableau.
+template <entry_type T, definition Def, line_kind Of, std::size_t Part>
+using member_array = std::conditional_t<class_float<T>, lazy_array<T, Def, Of, Part>,
+                                        entry_array<T, Def::stages, Of>>;
 
-template <class T, class Def, std::size_t Part>
-using a_member = member_array<T, Def, tableau_line::kind::a, Part>;
-template <class T, class Def, std::size_t Part>
-using b_member = member_array<T, Def, tableau_line::kind::b, Part>;
-template <class T, class Def>
-using c_member = member_array<T, Def, tableau_line::kind::c, 0>;
+template <entry_type T, definition Def, line_kind Of, std::size_t Part>
+constexpr member_array<T, Def, Of, Part> make_member() {
+  if constexpr (class_float<T>) {
+    return {};
+  } else if constexpr (std::same_as<T, surd>) {
+    return make_exact_array<Def, Of, Part>();
+  } else if constexpr (Of == line_kind::a) {
+    return make_rows<T, Def, Part>(std::make_index_sequence<Def::stages>());
+  } else {
+    return make_line<T, Def, tableau_line{Of, Part}>(std::make_index_sequence<Def::stages>());
+  }
+}
 
 template <definition Def>
 struct single_members {
@@ -55,23 +65,26 @@ struct single_members {
   static constexpr bool has_closed_form = Def::has_closed_form;
 
   template <entry_type T>
-  static constexpr typename a_member<T, Def, 0>::type a = a_member<T, Def, 0>::make();
+  static constexpr member_array<T, Def, line_kind::a, 0> a = make_member<T, Def, line_kind::a, 0>();
   template <entry_type T>
-  static constexpr typename b_member<T, Def, 0>::type b = b_member<T, Def, 0>::make();
+  static constexpr member_array<T, Def, line_kind::b, 0> b = make_member<T, Def, line_kind::b, 0>();
   template <entry_type T>
-  static constexpr typename c_member<T, Def>::type c = c_member<T, Def>::make();
+  static constexpr member_array<T, Def, line_kind::c, 0> c = make_member<T, Def, line_kind::c, 0>();
 };
 
 template <definition Def>
 struct pair_members : single_members<Def> {
   template <entry_type T>
-  static constexpr typename a_member<T, Def, 1>::type a_hat = a_member<T, Def, 1>::make();
+  static constexpr member_array<T, Def, line_kind::a, 1> a_hat =
+      make_member<T, Def, line_kind::a, 1>();
 };
 
+/// Only a pair whose weights differ has b_hat, so the stepper can tell from the type.
 template <definition Def>
 struct two_weight_members : pair_members<Def> {
   template <entry_type T>
-  static constexpr typename b_member<T, Def, 1>::type b_hat = b_member<T, Def, 1>::make();
+  static constexpr member_array<T, Def, line_kind::b, 1> b_hat =
+      make_member<T, Def, line_kind::b, 1>();
 };
 
 }  // namespace detail::maths

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include <canonica/exact/legendre.hpp>
 
@@ -47,6 +48,14 @@ struct quadrature {
   }
 };
 
+/// x = 2c - 1 of node i, if c is 0, 1/2 or 1.
+constexpr std::optional<int> rational_node(const quadrature& rule, std::size_t i) {
+  if (rule.has_zero() && i == 0) return -1;
+  if (rule.has_one() && i + 1 == rule.size) return 1;
+  if (rule.has_half() && 2 * i + 1 == rule.size) return 0;
+  return std::nullopt;
+}
+
 /// x v, where x = 2 tau - 1:  x L_n = ((n + 1) L_{n+1} + n L_{n-1}) / (2n + 1).
 template <field F>
 constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
@@ -69,8 +78,7 @@ constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
 template <field F>
 constexpr vec<F> next_legendre(const quadrature& rule, std::size_t n, const vec<F>& current,
                                const vec<F>& previous) {
-  vec<F> next = zero_vector<F>(rule.size);
-  add_multiple(next, quotient<F>(2 * n + 1, n + 1), times_x<F>(rule, current));
+  vec<F> next = scaled(quotient<F>(2 * n + 1, n + 1), times_x<F>(rule, current));
   add_multiple<F>(next, -quotient<F>(n, n + 1), previous);
   return next;
 }

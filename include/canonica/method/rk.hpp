@@ -60,7 +60,6 @@ constexpr scheme<F> joined(const scheme<F>& first, const scheme<F>& second) {
 
 template <quadrature_rule Rule, stage_kernel... Kernels>
 struct sampled_definition {
-  using rule_type = Rule;
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = Rule::size;
   static constexpr std::size_t parts = sizeof...(Kernels);

@@ -35,7 +35,6 @@ template <exact_field F>
 std::optional<rounded_tableau<typename F::integer_type>> round_tableau_with(const scheme<F>& method,
                                                                             number_format format,
                                                                             std::size_t limbs) {
-  using kind = tableau_line::kind;
   using tableau = rounded_tableau<typename F::integer_type>;
   const auto nodes =
       method.rule ? enclose_nodes<dynamic>(*method.rule, limbs) : enclosed_nodes<dynamic>();
@@ -53,11 +52,11 @@ std::optional<rounded_tableau<typename F::integer_type>> round_tableau_with(cons
     return result;
   };
   tableau result;
-  result.c = round_line({kind::c});
+  result.c = round_line({line_kind::c});
   for (std::size_t part = 0; part < method.parts; ++part) {
-    result.b[part] = round_line({kind::b, part});
+    result.b[part] = round_line({line_kind::b, part});
     for (std::size_t i = 0; i < method.size; ++i) {
-      result.a[part].push_back(round_line({kind::a, part, i}));
+      result.a[part].push_back(round_line({line_kind::a, part, i}));
     }
   }
   return decided ? std::optional(std::move(result)) : std::nullopt;

@@ -34,11 +34,7 @@ struct scheme {
   /// The vector of stage values u_i v_i.
   constexpr vec<F> product(const vec<F>& u, const vec<F>& v) const {
     if (!rule) return entrywise(u, v);
-    return legendre_sum<F>(*rule, [&](std::size_t n) {
-      vec<F> term = zero_vector<F>(size);
-      add_multiple(term, u[n], v);
-      return term;
-    });
+    return legendre_sum<F>(*rule, [&](std::size_t n) { return scaled(u[n], v); });
   }
   constexpr vec<F> times_c(const vec<F>& v) const {
     if (!rule) return entrywise(v, c);

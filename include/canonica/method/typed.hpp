@@ -37,7 +37,9 @@ concept typed_table =
 template <exact_field F, std::size_t Stages>
 constexpr vec<F> converted(const surd (&entries)[Stages]) {
   vec<F> result;
-  for (const surd& entry : entries) result.push_back(entry.is_zero() ? F(0) : convert<F>(entry));
+  for (const surd& entry : entries) {
+    result.push_back(entry.is_zero() ? F(0) : static_cast<F>(surd_of<F>(entry)));
+  }
   return result;
 }
 

@@ -96,7 +96,6 @@ inline constexpr test_polynomial<typename Def::field_type> test_constant =
 
 template <definition Def, assumption Which>
 struct assumption_degrees {
-  using numbered = void;
   template <std::size_t K>
   static constexpr bool holds = holds_in_degree(Def::value(), Which, test_constant<Def, K>);
 };

@@ -1,6 +1,7 @@
 // Lower bounds on the order, numbered as in Tang, Lang and Luo. The true order may be higher.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <type_traits>
 
@@ -26,9 +27,9 @@ kernel_properties properties_of(const matrix<F>& kernel) {
 
 constexpr kernel_properties properties_of_pair(const kernel_properties& x,
                                                const kernel_properties& y) {
-  return {least(x.c, y.c),
-          least(x.d, y.d),
-          {larger(x.degrees.tau, y.degrees.tau), larger(x.degrees.sigma, y.degrees.sigma)}};
+  return {std::min(x.c, y.c),
+          std::min(x.d, y.d),
+          {std::max(x.degrees.tau, y.degrees.tau), std::max(x.degrees.sigma, y.degrees.sigma)}};
 }
 
 /// What is left of C and D after sampling by a rule of the given order.
@@ -36,8 +37,8 @@ constexpr kernel_properties sampled_properties(const kernel_properties& kernel, 
   const auto order_minus = [&](std::size_t degree) {
     return static_cast<int>(saturating_minus(static_cast<std::size_t>(rule_order), degree));
   };
-  return {least(kernel.c, order_minus(kernel.degrees.sigma)),
-          least(kernel.d, order_minus(kernel.degrees.tau)), kernel.degrees};
+  return {std::min(kernel.c, order_minus(kernel.degrees.sigma)),
+          std::min(kernel.d, order_minus(kernel.degrees.tau)), kernel.degrees};
 }
 
 /// Theorems 2.4 and 2.5; with an `unbounded` rule, Theorems 2.1 and 2.3.
@@ -49,7 +50,7 @@ constexpr int retrieved_bound(const kernel_properties& kernel, int rule_order) {
 /// Corollary 3.2, from the facts of the first kernel; with an `unbounded` rule, Theorem 3.2.
 constexpr int conjugate_bound(const kernel_properties& kernel, int rule_order) {
   const kernel_properties sampled = sampled_properties(kernel, rule_order);
-  return least(rule_order, 2 * least(sampled.c, sampled.d) + 1);
+  return std::min(rule_order, 2 * std::min(sampled.c, sampled.d) + 1);
 }
 
 template <stage_kernel K>

@@ -83,7 +83,6 @@ constexpr typename Def::field_type residual_of() {
 
 template <definition Def, std::size_t Order>
 struct tree_conditions {
-  using numbered = void;
   static constexpr std::size_t roots = assumptions_constant<Def>.roots;
   template <std::size_t Number>
   static constexpr bool holds =

@@ -1,6 +1,7 @@
 // The order conditions of a scheme, on problems that depend on time, and its order at run time.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <map>
 #include <string>
@@ -50,10 +51,8 @@ constexpr F tree_residual(const scheme<F>& method, std::size_t root, std::size_t
   return method.inner(root, x.stages, y.stages) - x.exact * y.exact * quotient<F>(1, order);
 }
 
-constexpr int least(int a, int b) { return a < b ? a : b; }
-
 /// Butcher's theorem: B(b), C(c) and D(d) give at least this order.
-constexpr int butcher_bound(int b, int c, int d) { return least(b, least(2 * c + 2, c + d + 1)); }
+constexpr int butcher_bound(int b, int c, int d) { return std::min({b, 2 * c + 2, c + d + 1}); }
 
 /// All that the search for the order needs of the simplifying assumptions.
 struct largest_assumptions {
@@ -61,11 +60,11 @@ struct largest_assumptions {
   std::size_t roots = 1;  // 2 if the weights of a pair differ
   int b[2]{};
 
-  constexpr int quadrature_order() const { return least(b[0], b[roots - 1]); }
+  constexpr int quadrature_order() const { return std::min(b[0], b[roots - 1]); }
   constexpr int bound() const {
     const std::size_t hat = pruned.parts - 1;
-    return butcher_bound(quadrature_order(), least(pruned.c[0], pruned.c[hat]),
-                         least(pruned.d[0], pruned.d[hat]));
+    return butcher_bound(quadrature_order(), std::min(pruned.c[0], pruned.c[hat]),
+                         std::min(pruned.d[0], pruned.d[hat]));
   }
 };
 
@@ -81,7 +80,8 @@ constexpr largest_assumptions collect_assumptions(std::size_t parts, std::size_t
     assumptions.pruned.c[part] = largest({kind::c, part, part});
     assumptions.pruned.d[part] = largest({kind::d, 0, part});
     if (roots == 2)
-      assumptions.pruned.d[part] = least(assumptions.pruned.d[part], largest({kind::d, 1, part}));
+      assumptions.pruned.d[part] =
+          std::min(assumptions.pruned.d[part], largest({kind::d, 1, part}));
   }
   return assumptions;
 }
@@ -191,7 +191,7 @@ explained_order<F> find_order(const scheme<F>& method, const ZeroTest& is_zero =
     index.write_tree(result.tree, outcome.root, outcome.children);
     return result;
   };
-  for (int proved = least(assumptions.bound(), highest);; ++proved) {
+  for (int proved = std::min(assumptions.bound(), highest);; ++proved) {
     if (proved == assumptions.quadrature_order()) return explained(failure_of_b(assumptions));
     if (proved == highest) return {proved, false, {}, F(0)};
     const auto order = static_cast<std::size_t>(proved) + 1;

@@ -95,34 +95,35 @@ struct closed_form_definition {
   static constexpr const scheme<field_type>& value() { return Def::closed_form(); }
 };
 
-template <definition Def, bool Symmetry>
+enum class property { symplectic, symmetric };
+
+template <definition Def, property Of>
 constexpr const check_result<typename Def::field_type>& result_of() {
-  if constexpr (Symmetry) {
+  if constexpr (Of == property::symmetric) {
     return symmetric_result<Def>;
   } else {
     return symplectic_result<Def>;
   }
 }
 
-template <definition Def, bool Symmetry>
+template <definition Def, property Of>
 struct residual_rows {
-  using numbered = void;
   template <std::size_t I>
   static constexpr std::optional<located_failure> found =
-      locate_in_row<typename Def::field_type, 5>(Def::value(), result_of<Def, Symmetry>(),
+      locate_in_row<typename Def::field_type, 5>(Def::value(), result_of<Def, Of>(),
                                                  nodes_constant<*Def::value().rule, 5>, I);
   template <std::size_t I>
   static constexpr bool holds = !found<I>;
 };
 
-template <definition Def, bool Symmetry, bool HasStages>
+template <definition Def, property Of, bool HasStages>
 constexpr structure_report make_structure_report() {
-  constexpr const auto& failure = result_of<Def, Symmetry>();
+  constexpr const auto& failure = result_of<Def, Of>();
   structure_report report;
   if constexpr (!failure.holds()) {
     text_writer<message_capacity> out;
     if constexpr (Def::is_legendre && HasStages) {
-      using rows = residual_rows<Def, Symmetry>;
+      using rows = residual_rows<Def, Of>;
       constexpr std::size_t row = first_failure<rows, 0, Def::stages - 1>();
       constexpr located_failure found = rows::template found<row>.value();
       report = {false, found.i, found.j, std::nullopt, found.residual, {}};
@@ -138,15 +139,15 @@ constexpr structure_report make_structure_report() {
   return report;
 }
 
-template <proof_subject M, bool Symmetry>
+template <proof_subject M, property Of>
 constexpr structure_report report_on() {
   using Def = definition_of<M>;
-  if constexpr (result_of<Def, Symmetry>().holds()) {
+  if constexpr (result_of<Def, Of>().holds()) {
     return {};
   } else if constexpr (Def::has_closed_form) {
-    return make_structure_report<closed_form_definition<Def>, Symmetry, true>();
+    return make_structure_report<closed_form_definition<Def>, Of, true>();
   } else {
-    return make_structure_report<Def, Symmetry, exact_method<M>>();
+    return make_structure_report<Def, Of, exact_method<M>>();
   }
 }
 
@@ -217,9 +218,10 @@ constexpr bool assert_no_message() {
 /// `holds`; and if not, the stages `i` and `j`, the `residual` there, and a `message`.
 template <detail::maths::proof_subject M>
 inline constexpr detail::maths::structure_report symplecticity =
-    detail::maths::report_on<M, false>();
+    detail::maths::report_on<M, detail::maths::property::symplectic>();
 template <detail::maths::proof_subject M>
-inline constexpr detail::maths::structure_report symmetry = detail::maths::report_on<M, true>();
+inline constexpr detail::maths::structure_report symmetry =
+    detail::maths::report_on<M, detail::maths::property::symmetric>();
 
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>

@@ -3,6 +3,7 @@
 // in one constant expression.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 
@@ -22,7 +23,7 @@ template <class ZeroTest, class F>
 concept zero_test = std::predicate<const ZeroTest&, const F&>;
 
 template <class Conditions>
-concept numbered_conditions = requires { typename Conditions::numbered; };
+concept numbered_conditions = std::same_as<decltype(Conditions::template holds<0>), const bool>;
 
 /// The least I in [Begin, End) without Conditions::holds<I>, or End. It looks at no later I, and
 /// halves the range so that templates nest only logarithmically.
@@ -52,7 +53,7 @@ struct continuous_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = [] {
     std::size_t terms = 0;
-    ((terms = larger(terms, kernel_constant<field_type, Kernels>.size())), ...);
+    ((terms = std::max(terms, kernel_constant<field_type, Kernels>.size())), ...);
     return continuous_rule(terms).size;
   }();
   static constexpr std::size_t parts = sizeof...(Kernels);

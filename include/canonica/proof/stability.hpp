@@ -9,6 +9,7 @@
 
 #include <array>
 #include <cstddef>
+#include <utility>
 
 #include <canonica/exact/coprime.hpp>
 #include <canonica/proof/search.hpp>
@@ -59,11 +60,6 @@ class stability_reduction {
  private:
   enum class phase { series, reduce, solve, done };
 
-  static constexpr void exchange(F& x, F& y) {
-    const F kept = x;
-    x = y;
-    y = kept;
-  }
   /// The column being cleared below `pivot_`; the start vector stands before the first.
   constexpr F& source(std::size_t i) { return pivot_ == 0 ? start_[i] : a_[i][pivot_ - 1]; }
 
@@ -82,10 +78,10 @@ class stability_reduction {
     return false;
   }
   constexpr void swap_stages(std::size_t i) {
-    for (std::size_t k = 0; k < size_; ++k) exchange(a_[i][k], a_[pivot_][k]);
-    for (std::size_t k = 0; k < size_; ++k) exchange(a_[k][i], a_[k][pivot_]);
-    exchange(start_[i], start_[pivot_]);
-    exchange(weights_[i], weights_[pivot_]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(a_[i][k], a_[pivot_][k]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(a_[k][i], a_[k][pivot_]);
+    std::swap(start_[i], start_[pivot_]);
+    std::swap(weights_[i], weights_[pivot_]);
   }
   constexpr void subtract_stage(std::size_t i, const F& factor) {
     add_multiple<F>(a_[i], -factor, a_[pivot_]);
@@ -102,7 +98,7 @@ class stability_reduction {
   }
   constexpr void start_on_transpose() {
     a_ = transposed<F>(a_);
-    for (std::size_t k = 0; k < size_; ++k) exchange(start_[k], weights_[k]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(start_[k], weights_[k]);
     result_ = {vec<F>(1, F(1)), vec<F>(1, F(1))};
     pivot_ = 0;
     on_transpose_ = true;
@@ -113,11 +109,10 @@ class stability_reduction {
   /// and the last is chi.
   constexpr void solve_row() {
     const std::size_t degree = x_.size(), row = size_ - degree;
-    vec<F> sum = zero_vector<F>(degree + 1), next = sum;
+    vec<F> sum = zero_vector<F>(degree + 1);
     for (std::size_t k = 0; k < degree; ++k) sum[k + 1] = x_[degree - 1][k];
     for (std::size_t k = 0; k < degree; ++k) add_multiple<F>(sum, -a_[row][size_ - 1 - k], x_[k]);
-    add_multiple<F>(next, row == 0 ? F(1) : F(F(1) / a_[row][row - 1]), sum);
-    x_.push_back(next);
+    x_.push_back(row == 0 ? sum : scaled<F>(F(1) / a_[row][row - 1], sum));
   }
   /// R = 1 + b (w I - A)^-1 1, with w = 1 / z.
   constexpr void assemble() {
@@ -165,7 +160,6 @@ inline constexpr stability_reduction<typename Def::field_type> stability_after =
 
 template <definition Def, std::size_t Part>
 struct stability_steps {
-  using numbered = void;
   template <std::size_t Steps>
   static constexpr bool holds = !stability_after<Def, Part, Steps>.done();
 };

@@ -130,7 +130,6 @@ constexpr check_result<F> check_symmetric(const scheme<F>& method, const ZeroTes
 
 template <definition Def>
 struct mirrored_stages {
-  using numbered = void;
   static constexpr stage_list<typename Def::field_type> mirror = likely_mirror(Def::value());
   template <std::size_t I>
   static constexpr check_result<typename Def::field_type> stage =

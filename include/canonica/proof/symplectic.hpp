@@ -52,7 +52,6 @@ constexpr check_result<F> check_symplectic(const scheme<F>& method, const ZeroTe
 
 template <definition Def>
 struct symplectic_rows {
-  using numbered = void;
   template <std::size_t I>
   static constexpr check_result<typename Def::field_type> row =
       check_symplectic_row(Def::value(), I);

@@ -9,10 +9,10 @@
 // orders, so a few trees are listed twice; in return a number unpacks by division alone.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include <canonica/exact/text.hpp>
-#include <canonica/method/expansion.hpp>
 
 namespace canonica::detail::maths {
 
@@ -37,10 +37,6 @@ struct forest_split {
   forest others;
 };
 
-constexpr forest_split split_time_leaves(std::size_t vertices) {
-  return {true, 0, {}, {vertices - 1}};
-}
-
 constexpr std::size_t forest_table_size(std::size_t vertices, std::size_t parts) {
   return (vertices + 1) * (vertices * parts + 1);
 }
@@ -56,7 +52,7 @@ class forest_index {
       up_to_[n * kinds_] = 1;
       for (std::size_t kind = 1; kind < kinds_; ++kind) {
         const std::size_t more = kind <= n * pruned.parts ? block(n, kind, false).size() : 0;
-        up_to_[n * kinds_ + kind] = smaller(up_to_[n * kinds_ + kind - 1] + more, max_count);
+        up_to_[n * kinds_ + kind] = std::min(up_to_[n * kinds_ + kind - 1] + more, max_count);
       }
     }
   }
@@ -66,13 +62,13 @@ class forest_index {
   constexpr std::size_t root_count(std::size_t vertices) const {
     std::size_t count = 1;
     for (std::size_t kind = 1; kind <= vertices * pruned_.parts; ++kind) {
-      count = smaller(count + block(vertices, kind, true).size(), max_count);
+      count = std::min(count + block(vertices, kind, true).size(), max_count);
     }
     return count;
   }
 
   constexpr forest_split split(forest whole, bool at_root) const {
-    if (whole.number == 0) return split_time_leaves(whole.vertices);
+    if (whole.number == 0) return {true, 0, {}, {whole.vertices - 1}};
     std::size_t number = whole.number - 1;
     for (std::size_t kind = 1;; ++kind) {
       const forest_block b = block(whole.vertices, kind, at_root);
