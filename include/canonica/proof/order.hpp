@@ -118,10 +118,9 @@ inline constexpr order_result order_constant =
 
 template <definition Def, std::size_t Budget = tree_budget>
 constexpr int settled_order() {
-  static_assert(
-      order_constant<Def, Budget>.settled,
-      "canonica: the order of this method cannot be settled, since too max_count trees are "
-      "left to check; proved_order<M> is the lower bound that was proved");
+  static_assert(order_constant<Def, Budget>.settled,
+                "canonica: the order of this method cannot be settled, since too many trees are "
+                "left to check; proved_order<M> is the lower bound that was proved");
   return order_constant<Def, Budget>.order;
 }
 
