@@ -1,5 +1,7 @@
-// A quick proof that two polynomials have no common factor. Euclid's algorithm on fractions makes
-// very long integers; modulo a prime it makes none.
+// A quick proof that two polynomials have no common factor, by Euclid's algorithm modulo a prime.
+// A common factor over the rationals is also one modulo any prime that divides no denominator and
+// neither leading coefficient. So a constant gcd modulo the prime is a proof, and it avoids the
+// very long integers that Euclid's algorithm makes on fractions.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +10,11 @@
 
 namespace canonica::detail::maths {
 
-inline constexpr long long modulus = 2'147'483'647;  // 2^31 - 1, a prime
+/// The prime 2^31 - 1. A product of two residues fits in 64 bits; a small prime would often show a
+/// common factor that is not there.
+inline constexpr long long modulus = 2'147'483'647;
 
-/// By Fermat's little theorem.
+/// 1 / x = x^(modulus - 2), by Fermat's little theorem.
 constexpr long long inverse_residue(long long x) {
   long long result = 1;
   for (long long exponent = modulus - 2; exponent > 0; exponent /= 2, x = x * x % modulus) {

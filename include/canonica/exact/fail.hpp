@@ -1,4 +1,5 @@
-// How the exact algorithms refuse.
+// The two errors of the exact algorithms: an exception at run time, and a compile error in a
+// constant expression.
 #pragma once
 
 #include <stdexcept>

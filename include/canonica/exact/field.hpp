@@ -1,4 +1,6 @@
-// What the algorithms ask of their numbers, and the vectors and matrices that hold them.
+// The concept of the numbers that the algorithms work on, and linear algebra over them.
+// The loops skip zeros. The matrices of most methods are triangular or tridiagonal, and testing an
+// exact number costs the compiler far less than multiplying it.
 #pragma once
 
 #include <concepts>
@@ -9,6 +11,7 @@
 
 namespace canonica::detail::maths {
 
+/// Rationals, surds, and the program's numbers with error bounds.
 template <class F>
 concept field = std::copyable<F> && std::constructible_from<F, int> && requires(const F& x) {
   { x + x } -> std::convertible_to<F>;
@@ -34,7 +37,7 @@ using rational_of = basic_rational<typename F::integer_type>;
 template <exact_field F>
 using surd_of = basic_surd<typename F::integer_type>;
 
-/// The compiler's numbers go in lists of fixed capacity, all others on the heap.
+/// Numbers for compile time go in lists of fixed capacity, all others on the heap.
 template <class F>
 inline constexpr std::size_t capacity_for =
     std::same_as<F, rational> || std::same_as<F, surd> ? fixed_capacity : dynamic;
@@ -44,6 +47,7 @@ using vec = list<F, capacity_for<F>>;
 template <field F>
 using matrix = list<vec<F>, capacity_for<F>>;
 
+/// numerator / denominator in any field. The exact ones build the fraction with no division.
 template <field F, std::integral N, std::integral D>
 constexpr F quotient(N numerator, D denominator) {
   if constexpr (exact_field<F>) {

@@ -1,5 +1,6 @@
-// The integers under all exact arithmetic: `integer` for the compiler, `unbounded_integer` for run
-// time. Both are Boost.Multiprecision's, and neither can overflow unnoticed.
+// The integers under all exact arithmetic: `integer`, of up to 512 bits, for compile time, and
+// `unbounded_integer` for run time. Both rest on Boost.Multiprecision's cpp_int, and neither can
+// overflow unnoticed. Knuth is The Art of Computer Programming, volume 2.
 #pragma once
 
 #include <concepts>
@@ -23,6 +24,11 @@ using uint128 = __uint128_t;
 using unbounded_integer = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                                         boost::multiprecision::et_off>;
 
+/// A sum of two products of numbers of this many bits fits in an int128, so it needs no check for
+/// overflow.
+inline constexpr int small_factor_bits = 62;
+
+/// Euclid's algorithm, two divisions to a round. The result is not negative.
 constexpr int128 small_gcd(int128 a, int128 b) {
   if (a < 0) a = -a;
   if (b < 0) b = -b;
@@ -42,10 +48,13 @@ constexpr int small_bit_length(uint128 x) {
 class integer {
   using wide = boost::multiprecision::checked_int512_t;
   using limb = boost::multiprecision::limb_type;
+  /// A cpp_int is constexpr only at a fixed width. A wider one makes every wide operation dearer.
   static constexpr int max_bits = 512;
   static constexpr int limb_bits = 8 * sizeof(limb);
   static constexpr int128 lowest = -static_cast<int128>(~uint128{0} >> 1) - 1;  // has no negative
 
+  /// The contents of a cpp_int as plain data, which can be a member of a union and is cheap to
+  /// copy.
   struct digits {
     limb limbs[max_bits / limb_bits];
     unsigned count;
@@ -118,25 +127,30 @@ class integer {
     return b.is_wide_ ? a.widened() < b.widened() : a.wide_.negative;
   }
 
-  /// Of the absolute value.
+  /// The number of bits in |x|.
   friend constexpr int bit_length(const integer& x) {
     if (!x.is_wide_) return small_bit_length(static_cast<uint128>(x < 0 ? -x.small_ : x.small_));
     const unsigned top = x.wide_.count - 1;
     return static_cast<int>(top) * limb_bits + small_bit_length(x.wide_.limbs[top]);
   }
 
-  /// Lehmer's algorithm (Knuth, Algorithm 4.5.2 L), which does most divisions on leading bits.
+  /// Lehmer's algorithm (Knuth, Algorithm 4.5.2 L). It runs Euclid's algorithm on the leading bits
+  /// p and q of u and v for as long as the quotients are certain, and then applies all those steps
+  /// at once: (u, v) = (a u + b v, c u + d v). If none was certain, it takes one full division.
   friend constexpr integer gcd(const integer& x, const integer& y) {
     if (!x.is_wide_ && !y.is_wide_) return small_gcd(x.small_, y.small_);
     if (x == 1 || y == 1) return 1;
     integer u = x < 0 ? -x : x;
     integer v = y < 0 ? -y : y;
     if (u < v) return gcd(v, u);
+    // As many leading bits as leave room for p + a in an int128. The cofactors a, b, c and d grow
+    // to about half as many.
+    constexpr int leading_bits = 124, cofactor_bits = 66;
     while (u.is_wide_ && v != 0) {
-      const int dropped = bit_length(u) - 124;
+      const int dropped = bit_length(u) - leading_bits;
       int128 p = u.bits_from(dropped), q = v.bits_from(dropped);
       int128 a = 1, b = 0, c = 0, d = 1;
-      const bool has_room = bit_length(u) + 66 < max_bits;  // for u times a cofactor
+      const bool has_room = bit_length(u) + cofactor_bits < max_bits;
       while (has_room && q + c != 0 && q + d != 0 && (p + a) / (q + c) == (p + b) / (q + d)) {
         const int128 quotient = (p + a) / (q + c);
         const int128 e = a - quotient * c, f = b - quotient * d, r = p - quotient * q;
@@ -149,9 +163,8 @@ class integer {
     return v == 0 ? u : integer(small_gcd(u.small_, v.small_));
   }
 
-  /// Whether sums of two products of such values fit in 128 bits.
-  constexpr bool fits_62_bits() const {
-    return !is_wide_ && small_ < (1LL << 62) && small_ > -(1LL << 62);
+  constexpr bool is_small_factor() const {
+    return !is_wide_ && small_ < (1LL << small_factor_bits) && small_ > -(1LL << small_factor_bits);
   }
 
  private:
@@ -182,6 +195,7 @@ class integer {
     return result;
   }
 
+  /// A value that fits in 127 bits is always held in `small_`; == and < rely on that.
   static constexpr integer narrowed(const wide& value) {
     digits copy{{}, static_cast<unsigned>(value.backend().size()), value.backend().sign()};
     const limb* const limbs = value.backend().limbs();
@@ -206,6 +220,8 @@ int bit_length(const Z& x) {
   return x == 0 ? 0 : static_cast<int>(msb(abs(x))) + 1;
 }
 
+/// base^exponent by repeated squaring, and 1 for a negative exponent. Callers rely on that to write
+/// x radix^e as the fraction x power(radix, e) / power(radix, -e), for either sign of e.
 template <exact_integer Z>
 constexpr Z power(Z base, int exponent) {
   Z result = 1;

@@ -1,5 +1,7 @@
-// The shifted Legendre polynomials L_n on [0, 1], with L_n(1) = 1. In x = 2 tau - 1,
+// The shifted Legendre polynomials L_n on [0, 1], with L_n(1) = 1. In x = 2 tau - 1 they obey
+// Bonnet's recurrence
 //   (n + 1) L_{n+1} = (2n + 1) x L_n - n L_{n-1}.
+// The orthonormal P_n = sqrt(2n + 1) L_n would bring square roots into every coefficient.
 #pragma once
 
 #include <cstddef>
@@ -38,6 +40,7 @@ constexpr vec<F> deflated(const vec<F>& p, const F& root) {
   return result;
 }
 
+/// p(tau), by Horner's rule.
 template <field F>
 constexpr F polynomial_value(const vec<F>& p, const F& tau) {
   F value(0);

@@ -1,5 +1,6 @@
-// Sequences for algorithms that run both in the compiler and at run time. Memory allocated in a
-// constant expression cannot outlive it, so the compiler's results are kept in place.
+// `list`, a sequence for algorithms that run both at compile time and at run time. Memory allocated
+// in a constant expression cannot outlive it, so a list has a fixed capacity in the first case, and
+// is a std::vector in the second.
 #pragma once
 
 #include <concepts>

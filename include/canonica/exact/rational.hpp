@@ -1,4 +1,6 @@
-// Fractions in lowest terms.
+// Fractions over either exact integer. They are kept in lowest terms with a positive denominator,
+// so equal numbers have equal parts. Sums and products follow Knuth, The Art of Computer
+// Programming, section 4.5.1.
 #pragma once
 
 #include <concepts>
@@ -12,7 +14,10 @@ namespace canonica::detail::maths {
 template <class Z>
 class basic_rational {
   static_assert(exact_integer<Z>);
+  /// Short fractions are added and multiplied directly in int128, since the compiler pays for every
+  /// call that it evaluates.
   static constexpr bool has_fast_path = std::same_as<Z, integer>;
+  /// Selects the constructor that takes no gcd.
   struct lowest_terms {};
 
  public:
@@ -70,18 +75,18 @@ class basic_rational {
   constexpr basic_rational(lowest_terms, const Z& numerator, const Z& denominator)
       : numerator_(numerator), denominator_(denominator) {}
 
-  constexpr bool fits_62_bits() const {
-    return numerator_.fits_62_bits() && denominator_.fits_62_bits();
+  constexpr bool is_small_factor() const {
+    return numerator_.is_small_factor() && denominator_.is_small_factor();
   }
   static constexpr basic_rational reduced(int128 numerator, int128 denominator) {
     const int128 common = small_gcd(numerator, denominator);
     return {lowest_terms{}, numerator / common, denominator / common};
   }
 
-  // Both cancel before they multiply (Knuth, section 4.5.1), which keeps the integers short.
+  // plus and times cancel before they multiply, which keeps the integers short.
   constexpr basic_rational plus(const basic_rational& y) const {
     if constexpr (has_fast_path) {
-      if (fits_62_bits() && y.fits_62_bits()) {
+      if (is_small_factor() && y.is_small_factor()) {
         return reduced(
             numerator_.small_ * y.denominator_.small_ + y.numerator_.small_ * denominator_.small_,
             denominator_.small_ * y.denominator_.small_);
@@ -96,7 +101,7 @@ class basic_rational {
   }
   constexpr basic_rational times(const basic_rational& y) const {
     if constexpr (has_fast_path) {
-      if (fits_62_bits() && y.fits_62_bits()) {
+      if (is_small_factor() && y.is_small_factor()) {
         return reduced(numerator_.small_ * y.numerator_.small_,
                        denominator_.small_ * y.denominator_.small_);
       }

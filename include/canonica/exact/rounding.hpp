@@ -1,6 +1,7 @@
-// Correct rounding, to nearest with ties to even. Rounding is monotonic, so if both ends of a ball
-// round to the same number, so does the value inside. If they differ, the value may be zero or a
-// tie, which no precision can tell; an exact test decides those.
+// Correct rounding of a number that is known only as a ball: to nearest, with ties to even.
+// Rounding is monotonic, so if both ends of the ball round to the same number, so does the value
+// inside. If they differ, a narrower ball usually decides. It never does if the value is exactly
+// zero or a tie, so the caller supplies an exact test for those.
 #pragma once
 
 #include <concepts>
@@ -17,6 +18,7 @@ struct number_format {
   int radix = 2;  // 2 or 10
   int digits = 53;
 
+  /// Enough bits for the digits: log2(10) < 10/3.
   constexpr int bits() const { return radix == 2 ? digits : digits * 10 / 3 + 1; }
 };
 
@@ -29,7 +31,7 @@ struct rounded {
   constexpr bool operator==(const rounded&) const = default;
 };
 
-/// numerator / denominator, for a positive denominator.
+/// numerator / denominator rounded to the format, for a positive denominator.
 template <exact_integer Z>
 constexpr rounded<Z> round_quotient(const Z& numerator, const Z& denominator,
                                     number_format format) {
@@ -37,8 +39,11 @@ constexpr rounded<Z> round_quotient(const Z& numerator, const Z& denominator,
   const Z radix = format.radix;
   const Z limit = power(radix, format.digits);
   const int bits = bit_length(numerator) - bit_length(denominator);
-  // Start from an exponent that is not too large, and raise it until the quotient fits.
-  int exponent = (format.radix == 2 ? bits : static_cast<int>(bits * 0.30103) - 2) - format.digits;
+  constexpr double log10_of_2 = 0.30103;
+  // Start from an exponent that is not too large, and raise it until the quotient fits. The 2
+  // allows for `bits` being off by one, and for the cast rounding a negative number up.
+  int exponent =
+      (format.radix == 2 ? bits : static_cast<int>(bits * log10_of_2) - 2) - format.digits;
   const Z top = (numerator < 0 ? -numerator : numerator) * power(radix, -exponent);
   Z bottom = denominator * power(radix, exponent);
   for (; !(top / bottom < limit); ++exponent) bottom = bottom * radix;
@@ -87,46 +92,55 @@ using quadruple = long double;
 template <class T>
 concept builtin_float = std::floating_point<T> || std::same_as<T, quadruple>;
 
+/// A type whose precision is set at run time reports the largest int as its digits. Anything below
+/// this is taken for a fixed precision.
+inline constexpr int max_fixed_digits = 1'000'000;
+
 /// A class such as Boost.Multiprecision's floats, with a precision fixed by its type.
 template <class T>
 concept class_float =
     std::is_class_v<T> && std::numeric_limits<T>::is_specialized &&
-    !std::numeric_limits<T>::is_exact && std::numeric_limits<T>::digits < 1'000'000;
+    !std::numeric_limits<T>::is_exact && std::numeric_limits<T>::digits < max_fixed_digits;
 
 template <class T>
   requires builtin_float<T> || class_float<T>
 constexpr number_format format_of() {
   using limits = std::numeric_limits<T>;
   if constexpr (builtin_float<T> && !limits::is_specialized) {
-    return {2, 113};
+    return {2, 113};  // __float128, which a strict standard library does not describe
   } else {
     // A decimal float computes with guard digits, which max_digits10 includes.
     return {limits::radix, limits::radix == 2 ? limits::digits : limits::max_digits10};
   }
 }
 
-/// mantissa * 2^exponent. The conversion of the mantissa rounds; the scaling is exact.
+/// mantissa * 2^exponent; std::ldexp is not constexpr. The conversion of the mantissa rounds, and
+/// the scaling is exact. A subnormal result would be rounded a second time, so it is refused; only
+/// float has a range small enough for that to happen.
 template <builtin_float T>
 constexpr T scaled_float(int128 mantissa, int exponent) {
   const int bits = small_bit_length(static_cast<uint128>(mantissa < 0 ? -mantissa : mantissa));
-  if (std::same_as<T, float> && mantissa != 0 && bits + exponent < -125) {
+  if (std::same_as<T, float> && mantissa != 0 &&
+      bits + exponent < std::numeric_limits<float>::min_exponent) {
     past_limit("canonica: a coefficient is too small for float; use double");
   }
   auto result = static_cast<T>(mantissa);
-  for (; exponent <= -60; exponent += 60) result /= static_cast<T>(1LL << 60);
+  for (; exponent <= -limb_bits; exponent += limb_bits) result /= static_cast<T>(limb_base);
   const auto scale = static_cast<T>(1LL << (exponent < 0 ? -exponent : exponent));
   return exponent < 0 ? result / scale : result * scale;
 }
 
-/// Rounds the leading 126 bits, with the last one set if any later bit is ("round to odd"), which
-/// gives the same result as rounding them all.
+/// The midpoint, correctly rounded. It keeps the leading bits, and sets the last of them if any
+/// later bit is set ("round to odd"). With at least two bits more than T has, rounding that gives
+/// the same result as rounding them all.
 template <builtin_float T, std::size_t Size>
 constexpr T midpoint_as(const ball<Size>& x) {
   if (x.limb[0] < 0) return -midpoint_as<T>(-x);
+  constexpr int kept_bits = 126;  // more than the 113 + 2 of __float128, and within an int128
   int128 mantissa = x.limb[0];
   int exponent = 0;
   for (std::size_t k = 1; k < x.size; ++k) {
-    const int room = 126 - small_bit_length(static_cast<uint128>(mantissa));
+    const int room = kept_bits - small_bit_length(static_cast<uint128>(mantissa));
     const int taken = room < limb_bits ? room : limb_bits;
     const long long dropped = x.limb[k] & ((1LL << (limb_bits - taken)) - 1);
     mantissa = (mantissa << taken) | (x.limb[k] >> (limb_bits - taken)) | (dropped != 0 ? 1 : 0);
@@ -135,7 +149,8 @@ constexpr T midpoint_as(const ball<Size>& x) {
   return scaled_float<T>(mantissa, exponent);
 }
 
-/// The short cut for built-in types, which settles all but zeros and ties.
+/// round_ball for a built-in type, with no long integers and no exact test. False if the ends of
+/// the ball round differently, as they do around a zero or a tie.
 template <builtin_float T, std::size_t Size>
 constexpr bool round_quickly(const ball<Size>& x, T& result) {
   const ball<Size> low = end_of(x, -1), high = end_of(x, 1);
@@ -144,7 +159,7 @@ constexpr bool round_quickly(const ball<Size>& x, T& result) {
   return result == midpoint_as<T>(high);
 }
 
-/// For a number rounded to format_of<T>().
+/// A number already rounded to format_of<T>(), as a T. Nothing is rounded again.
 template <builtin_float T, exact_integer Z>
 constexpr T to_float(const rounded<Z>& x) {
   const int128 high = static_cast<long long>(x.mantissa / limb_base);
@@ -157,6 +172,7 @@ T to_float(const rounded<Z>& x) {
   if constexpr (std::numeric_limits<T>::radix == 10) {
     return T(x.mantissa.str() + 'e' + std::to_string(x.exponent));
   } else {
+    // In pieces from the top, since T may not convert from a cpp_int. Each partial sum is exact.
     const Z digits = abs(x.mantissa);
     T result = 0;
     for (int bit = bit_length(digits) / 16 * 16; bit >= 0; bit -= 16) {

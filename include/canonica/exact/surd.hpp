@@ -1,5 +1,7 @@
-// Sums of rational multiples of square roots. They form a field, and the square roots of distinct
-// square-free integers are linearly independent, so each number has one representation.
+// Exact numbers of the form q_1 sqrt(n_1) + ... + q_k sqrt(n_k), with rational q and square-free n.
+// They form a field. The square roots of distinct square-free integers are linearly independent
+// over the rationals, so each number has one representation, and equality is a comparison of terms.
+// Division and the sign remove one root at a time by (u + v sqrt(p)) (u - v sqrt(p)) = u^2 - p v^2.
 #pragma once
 
 #include <compare>
@@ -19,8 +21,12 @@ struct square_split {
   long long inside = 1;
 };
 
+/// split_square tries divisors up to the cube root, here 10^5. That is within the 262144 rounds
+/// that GCC allows a loop in a constant expression.
+inline constexpr long long max_radicand = 1'000'000'000'000'000;
+
 constexpr square_split split_square(long long n) {
-  if (n > 1'000'000'000'000'000) past_limit("canonica: a radicand must be at most 10^15");
+  if (n > max_radicand) past_limit("canonica: a radicand must be at most 10^15");
   square_split result;
   for (long long p = 2; p * p * p <= n; ++p) {
     for (; n % (p * p) == 0; n /= p * p) result.outside *= p;
@@ -35,6 +41,8 @@ constexpr square_split split_square(long long n) {
 
 template <exact_integer Z>
 class basic_surd {
+  /// Four independent roots make 2^4 products. Each further root would double the size of every
+  /// surd that the compiler stores.
   static constexpr std::size_t max_terms = std::same_as<Z, integer> ? 16 : dynamic;
 
  public:
@@ -67,9 +75,10 @@ class basic_surd {
   static constexpr basic_surd root(const rational_type& x) {
     if (x.sign() < 0) refuse("canonica: the square root of a negative number is not real");
     if (x.is_zero()) return {};
-    if (bit_length(x.numerator()) > 62 || bit_length(x.denominator()) > 62) {
+    if (max_radicand < x.numerator() || max_radicand < x.denominator()) {
       past_limit("canonica: a radicand must be at most 10^15");
     }
+    // sqrt(a / b) = sqrt(a b) / b, with the squares taken out of a and b first.
     const square_split top = split_square(static_cast<long long>(x.numerator()));
     const square_split bottom = split_square(static_cast<long long>(x.denominator()));
     basic_surd result;
@@ -166,6 +175,7 @@ class basic_surd {
     }
     terms_.push_back(t);
   }
+  /// For a radicand above all present; `add` takes any.
   constexpr void append(const rational_type& coefficient, long long radicand) {
     if (!coefficient.is_zero()) push({coefficient, radicand});
   }

@@ -1,4 +1,6 @@
-// Exact numbers as text, such as "5/36 - 2*sqrt(15)/45", in the compiler and at run time.
+// Exact numbers as text, such as "5/36 - 2*sqrt(15)/45", at compile time and at run time. The same
+// `write` functions fill a std::string or a fixed_text, which carries the message of a failed
+// proof.
 #pragma once
 
 #include <concepts>
@@ -51,12 +53,13 @@ constexpr void write(text_sink auto& out, unsigned long long n, int width = 1) {
 
 template <exact_integer Z>
 constexpr void write_magnitude(text_sink auto& out, const Z& n) {
+  constexpr int block_digits = 18;  // the most that always fit in a long long
   const Z block = 1'000'000'000'000'000'000;
   const Z magnitude = n < 0 ? -n : n;
   const Z high = magnitude / block;
   if (high != 0) write_magnitude(out, high);
   const auto low = static_cast<long long>(magnitude - high * block);
-  write(out, static_cast<unsigned long long>(low), high != 0 ? 18 : 1);
+  write(out, static_cast<unsigned long long>(low), high != 0 ? block_digits : 1);
 }
 
 template <exact_integer Z>
