@@ -1,4 +1,4 @@
-// Building methods and proving things of them, without the integrator.
+// Builds Runge-Kutta methods and proves their properties at compile time, without the integrator.
 #pragma once
 
 #include <canonica/version.hpp>

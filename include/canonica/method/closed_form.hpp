@@ -1,4 +1,6 @@
-// A kernel sampled on nodes that are known exactly: the user's own, or quadratic surds.
+// The tableau of a kernel on nodes that are known exactly: the user's own, or quadratic surds. With
+// l_j the Lagrange polynomial of node j,
+//   b_j = integral of l_j from 0 to 1,    a_ij = b_j A(c_i, c_j).
 #pragma once
 
 #include <cstddef>
@@ -22,7 +24,7 @@ constexpr F interpolatory_weight(const vec<F>& nodes, std::size_t i) {
   return integral / polynomial_value(p, nodes[i]);
 }
 
-/// One node with all that sampling a kernel needs of it.
+/// A node, its weight, and L_0(c), L_1(c), ... as far as the kernel goes.
 template <field F>
 struct exact_node {
   F c;

@@ -1,4 +1,9 @@
-// The nodes, the weights and the entries of a tableau, enclosed in balls.
+// The nodes, weights and entries of a tableau on a Gauss, Radau or Lobatto rule, enclosed in balls
+// for rounding.
+// The scheme holds its matrix M in Legendre coefficients. With V_in = L_n(c_i), the tableau is
+//   a = V M V^-1,    (V^-1)_nj = b_j L_n(c_j) inverse_norm(n),
+// where the inverse follows from the orthogonality of the L_n under the rule. A node is first found
+// approximately, and then proved to lie within a computed distance of a root.
 #pragma once
 
 #include <cstddef>
@@ -31,15 +36,21 @@ struct approximate_root {
 };
 
 /// Newton's iteration from the asymptotic formula for the zeros of Jacobi polynomials. Nothing
-/// relies on its success: enclose_node and check_separated prove the result.
+/// relies on its success: legendre_at_root and check_separated prove the result.
 constexpr approximate_root find_root(const quadrature& rule, std::size_t i) {
   const double left = rule.has_zero() ? 0.5 : 0, right = rule.has_one() ? 0.5 : 0;
   const double angle = std::numbers::pi * (static_cast<double>(i) + 0.75 - left) /
                        (static_cast<double>(rule.size) + 0.5 - left - right);
   approximate_root root;
-  double term = -1;  // x = -cos(angle)
-  for (int k = 1; k < 30; k += 2, term *= -angle * angle / ((k - 2) * (k - 1))) root.x += term;
-  for (int iteration = 0; iteration < 6; ++iteration) {
+  // x = -cos(angle) by its Taylor series, as std::cos is not constexpr. This degree reaches the
+  // precision of a double up to pi.
+  constexpr int taylor_degree = 30;
+  // From a guess with two good digits Newton's iteration needs three or four; the rest is margin.
+  constexpr int newton_iterations = 6;
+  double term = -1;
+  for (int k = 1; k < taylor_degree; k += 2, term *= -angle * angle / ((k - 2) * (k - 1)))
+    root.x += term;
+  for (int iteration = 0; iteration < newton_iterations; ++iteration) {
     double value = 1, before = 0, slope = 0, lower = 0, lower_slope = 0;
     for (std::size_t k = 0; k < rule.size; ++k) {
       if (k + rule.end_nodes() == rule.size) lower = value, lower_slope = slope;
@@ -78,14 +89,17 @@ constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, st
   ball<Size> x = point_near<Size>(guess.x, limbs);
   ball<Size> minus_inverse_slope = point_near<Size>(-1 / guess.slope, limbs);
   balls<Size> values = enclose_legendre(x, rule.size);
-  // The chord method, which gains what the double slope is good for in each round.
-  const std::size_t bits_gained = rule.size <= 16 ? 42 : 28;
-  for (std::size_t bits = 48; bits < limb_bits * (limbs - 1); bits += bits_gained) {
+  // The chord method: each round gains as many bits as the slope in double is good to, which is
+  // fewer for many nodes. These estimates only set the number of rounds; if they are too high, the
+  // ball is still valid, but too wide to round.
+  constexpr std::size_t root_bits = 48, slope_bits = 42, few_nodes = 16;
+  const std::size_t bits_gained = rule.size <= few_nodes ? slope_bits : guess_bits;
+  for (std::size_t bits = root_bits; bits < limb_bits * (limbs - 1); bits += bits_gained) {
     add_product(x, minus_inverse_slope, node_polynomial<Size>(rule, values));
     x.radius = 0;
     values = enclose_legendre(x, rule.size);
   }
-  // L_n' = (2n - 1) L_{n-1} + (2n - 5) L_{n-3} + ...
+  // The slope of the node polynomial, from L_n' = (2n - 1) L_{n-1} + (2n - 5) L_{n-3} + ...
   ball<Size> slope(limbs, 0);
   for (std::size_t k = 0; k < rule.size; ++k) {
     const std::size_t below = rule.size - k;
@@ -127,7 +141,7 @@ constexpr enclosed_node<Size> enclose_node(const quadrature& rule, std::size_t i
   return node;
 }
 
-/// The node 1 - c of a symmetric rule.
+/// The node 1 - c of a symmetric rule, from L_n(1 - c) = (-1)^n L_n(c). That halves the work.
 template <std::size_t Size>
 constexpr enclosed_node<Size> mirrored(enclosed_node<Size> node) {
   node.c = ball<Size>(node.c.size, 1) - node.c;
@@ -142,7 +156,8 @@ constexpr bool is_mirror_image(const quadrature& rule, std::size_t i) {
   return rule.is_symmetric() && 2 * i >= rule.size;
 }
 
-/// R ascending disjoint balls, each with a root, hold the R roots one by one.
+/// Proves that no root was found twice: R ascending disjoint balls, each with a root, hold all R
+/// roots in order.
 template <std::size_t Size>
 constexpr void check_separated(const enclosed_nodes<Size>& nodes) {
   for (std::size_t i = 1; i < nodes.size(); ++i) {
@@ -194,14 +209,14 @@ struct tableau_line {
   std::size_t row = 0;
 };
 
-/// For a scheme without a rule.
+/// The entries of a line, for a scheme without a rule.
 template <field F>
 constexpr const vec<F>& exact_line(const scheme<F>& method, const tableau_line& line) {
   if (line.of == line_kind::a) return method.a[line.part][line.row];
   return line.of == line_kind::b ? method.metric[line.part] : method.c;
 }
 
-/// For a scheme with a rule.
+/// Balls around the entries of a line, for a scheme with a rule.
 template <exact_field F, std::size_t Size>
 constexpr balls<Size> enclose_line(const scheme<F>& method, const tableau_line& line,
                                    const enclosed_nodes<Size>& nodes) {

@@ -1,11 +1,14 @@
-// Whether an entry of a tableau is exactly a given rational, without knowing the nodes.
+// Decides whether an entry of a tableau is exactly a given rational, without knowing the nodes.
+// Rounding needs this for zeros and ties, which no ball can decide.
 //
-// The question is whether a polynomial G(tau, sigma) vanishes at (c_i, c_j). Where the nodes have a
-// closed form, G is evaluated. Otherwise the pairs of nodes fall into classes: on a line tau or
-// sigma = 0, 1/2 or 1; on a diagonal; and the rest. G vanishes on a whole class if G, times the
-// linear factors that vanish on the other classes, is zero modulo the node polynomial. So "true" is
-// always a proof. Conjugate numbers vanish together, so "false" is right too when each class is one
-// set of conjugates; where it is not, the rounding stays undecided and refuses.
+// The question is whether a polynomial G(tau, sigma) vanishes at (c_i, c_j). The pairs of nodes
+// fall into classes: those on a line tau or sigma = 0, 1/2 or 1; those on a diagonal; and the rest.
+// G vanishes on a whole class if G, times the linear factors that vanish on the other classes, is
+// zero modulo the node polynomial. Where the nodes have a closed form, G is also evaluated.
+//
+// So "true" is always a proof. Algebraic conjugates vanish together, so "false" is right too when
+// each class is one set of conjugates. Where it is not, the rounding stays undecided and is an
+// error.
 #pragma once
 
 #include <cstddef>
@@ -33,6 +36,8 @@ constexpr vec<F> legendre_at_rational_node(const quadrature& rule, int x) {
   return legendre_values(quotient<F>(x + 1, 2), rule.size);
 }
 
+/// Whether the polynomial v vanishes at node i, if that is 0, 1/2 or 1, and otherwise at all nodes
+/// but those.
 template <field F>
 constexpr bool vanishes_at_node(const quadrature& rule, const vec<F>& v, std::size_t i) {
   if (const std::optional<int> x = rational_node(rule, i)) {
@@ -53,6 +58,7 @@ constexpr matrix<F> times_diagonal(const quadrature& rule, const matrix<F>& g, i
   return result;
 }
 
+/// Whether g vanishes at all pairs of nodes that are on no diagonal and have no node 0, 1/2 or 1.
 template <field F>
 constexpr bool vanishes_off_diagonals(const quadrature& rule, matrix<F> g) {
   for (int variable = 0; variable < 2; ++variable) {
@@ -81,6 +87,7 @@ constexpr bool vanishes_in_closed_form(const quadrature& rule, const matrix<F>& 
   return value.is_zero();
 }
 
+/// Whether the sum of g[m][n] L_m(c_i) L_n(c_j) is proved to be zero.
 template <exact_field F>
 constexpr bool vanishes_at(const quadrature& rule, const matrix<F>& g, std::size_t i,
                            std::size_t j) {
@@ -93,6 +100,7 @@ constexpr bool vanishes_at(const quadrature& rule, const matrix<F>& g, std::size
     const vec<F> column = times_column<F>(g, legendre_at_rational_node<F>(rule, *y));
     on_class = vanishes_at_node<F>(rule, column, i);
   } else if (i == j || (rule.is_symmetric() && i + j + 1 == rule.size)) {
+    // On a diagonal G has one variable, since L_m(c_i) is L_m(c_j) or (-1)^m L_m(c_j).
     const auto row = [&](std::size_t m) { return scaled(F(i != j && m % 2 == 1 ? -1 : 1), g[m]); };
     on_class = vanishes_at_node<F>(rule, legendre_sum<F>(rule, row), j);
   } else {

@@ -1,7 +1,8 @@
-// A kernel as a value: the square matrix K of A(tau, sigma) = sum K_mn L_m(tau) L_n(sigma).
+// A kernel as a value: the square matrix K of its Legendre expansion
+//   A(tau, sigma) = sum of K_mn L_m(tau) L_n(sigma).
 // The kernels are those of Tang, Lang and Luo, "Construction of symplectic (partitioned)
-// Runge-Kutta methods with continuous stage". Their P_n is sqrt(2n + 1) L_n, so their
-// xi_{n+1} P_{n+1} P_n is L_{n+1} L_n / 2.
+// Runge-Kutta methods with continuous stage". Their P_n is sqrt(2n + 1) L_n, so their xi_{n+1}
+// P_{n+1} P_n is L_{n+1} L_n / 2, and no square root is needed.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +12,7 @@
 
 namespace canonica::detail::maths {
 
-/// a - b, or zero.
+/// a - b, or zero if b is larger.
 constexpr std::size_t saturating_minus(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
 
 /// Adds coefficient * L_m(tau) L_n(sigma), and enlarges the matrix if it must.
@@ -71,6 +72,7 @@ constexpr matrix<F> conjugate_kernel(const matrix<F>& kernel) {
   return result;
 }
 
+/// The degrees of a kernel in its two variables: the paper's d^tau and d^sigma.
 struct kernel_degrees {
   std::size_t tau = 0;
   std::size_t sigma = 0;

@@ -1,4 +1,6 @@
-// The named families as values, for choosing one at run time.
+// The families of named.hpp as values, so that the program can build a member with any number of
+// stages at run time. A family is a kind of kernel, a kind of rule, and the relation between their
+// sizes.
 #pragma once
 
 #include <cstddef>
@@ -20,7 +22,7 @@ struct family_description {
   bool has_free_degree = false;  // S may be anything from 1 to R
 
   constexpr std::size_t min_stages() const { return rule == rule_family::lobatto ? 2 : 1; }
-  /// As a type. `build` goes further.
+  /// The limit for a type; `build` has none.
   static constexpr std::size_t max_stages() { return max_nodes; }
 
   template <field F>

@@ -1,5 +1,9 @@
-// The arrays a<T>, b<T> and c<T> of a method type. Compilers limit the work in one constant
-// expression, so each node and each row is a constant of its own.
+// Rounds the tableau of a method type to a floating-point type T, for the members a<T>, b<T> and
+// c<T>.
+// For a built-in T this happens at compile time, in up to three attempts an entry: a ball of
+// `first_limbs`, then the exact test for a zero or a tie, then a ball of `last_limbs`. Compilers
+// limit the work in one constant expression, so each node and each row is a constant of its own;
+// those are the variable templates here. For a class T it happens at run time, on first use.
 #pragma once
 
 #include <array>
@@ -12,8 +16,9 @@
 
 namespace canonica::detail::maths {
 
-/// What stands behind a method type: the constant scheme `value()`, over `field_type`, and
-/// `build<F>()`, which makes the same scheme over another field.
+/// What a method type is built from, and what the proofs take in its place. `value()` is its scheme
+/// over `field_type`, as a constant, and `build<F>()` makes the same scheme over another field.
+/// `is_legendre` says whether the scheme has a rule, and so is held in Legendre coefficients.
 template <class Def>
 concept definition = requires {
   typename Def::field_type;
@@ -67,6 +72,7 @@ template <definition Def, tableau_line Line, std::size_t Limbs>
 inline constexpr balls<Limbs> line_balls =
     make_line_balls<Def, Line, Limbs>(std::make_index_sequence<Def::stages>());
 
+/// The first attempt at a line, which decides nearly every entry.
 template <builtin_float T, std::size_t Stages>
 struct quick_line {
   std::array<T, Stages> value{};
@@ -85,9 +91,12 @@ struct quick_line {
 template <builtin_float T, definition Def, tableau_line Line, std::size_t Limbs>
 inline constexpr quick_line<T, Def::stages> quick_constant{line_balls<Def, Line, Limbs>};
 
-/// 168 bits after the point for up to 64 digits, and 224 for more; 560 as a last resort.
+/// 168 bits after the point for up to 64 digits, and 224 for more. With fewer, small entries would
+/// often need the later attempts; more would slow down every compilation.
 template <builtin_float T>
 inline constexpr std::size_t first_limbs = format_of<T>().digits <= 64 ? 4 : 5;
+/// 560 bits, for an entry very near zero or a tie. More would approach the limits that compilers
+/// set on one constant expression.
 inline constexpr std::size_t last_limbs = 11;
 
 template <builtin_float T, definition Def, tableau_line Line, std::size_t J>
@@ -154,7 +163,8 @@ struct class_tableau {
   }
 };
 
-/// Stands for an array whose entries are computed when they are first read.
+/// Stands for an array of a class type, which cannot be constexpr: its entries are computed when
+/// they are first read.
 template <class T, definition Def, line_kind Of, std::size_t Part>
 struct lazy_array {
   static constexpr std::size_t size() { return Def::stages; }

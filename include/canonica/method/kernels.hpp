@@ -1,5 +1,9 @@
-// Kernels A(tau, sigma) as types. Theorems and examples are numbered as in Tang, Lang and Luo.
-// After a refusal each type carries on with harmless values, so that its message is the only one.
+// The kernels A(tau, sigma) of continuous-stage Runge-Kutta methods, as types. Such a method is
+//   Z(tau) = z_0 + h * integral of A(tau, sigma) f(Z(sigma)) d sigma,
+//   z_1    = z_0 + h * integral of f(Z(tau)) d tau,
+// with both integrals over [0, 1]. Theorems and examples are numbered as in Tang, Lang and Luo (see
+// expansion.hpp). After a failed static_assert each type carries on with harmless values, so that
+// its message is the only one.
 #pragma once
 
 #include <algorithm>
@@ -14,7 +18,11 @@
 namespace canonica {
 namespace detail::maths {
 
+/// What the named methods need on the largest rule, of `max_nodes`.
 inline constexpr std::size_t max_degree = 16;
+
+/// Keeps the radicands short enough for their products to fit in 64 bits in the usual cases.
+inline constexpr std::intmax_t max_term_radicand = 1'000'000;
 
 /// A static_assert that fails in a class spoils the class for Clang, and each use adds an error.
 /// In a function whose address is taken it is reported once, and the class stays whole.
@@ -35,7 +43,7 @@ concept kernel_term = requires {
 template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand, std::size_t Norms>
 struct basic_term {
   static constexpr bool is_valid =
-      std::max(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
+      std::max(I, J) <= max_degree && Radicand > 0 && Radicand <= max_term_radicand;
   static void check() {
     static_assert(is_valid,
                   "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
@@ -64,6 +72,7 @@ constexpr matrix<F> with_terms(matrix<F> kernel) {
   return kernel;
 }
 
+/// Rationals wherever they suffice, since surds cost the compiler far more.
 template <bool Rational>
 using field_for = std::conditional_t<Rational, rational, surd>;
 
@@ -84,6 +93,7 @@ struct named_kernel_type {
   }
 };
 
+/// Whether A(tau, sigma) + A(sigma, tau) = 1, that is, whether A - 1/2 is skew.
 template <exact_field F>
 constexpr bool is_own_conjugate(const matrix<F>& kernel) {
   const matrix<F> conjugate = conjugate_kernel<F>(kernel);
@@ -97,6 +107,7 @@ constexpr bool is_own_conjugate(const matrix<F>& kernel) {
 
 }  // namespace detail::maths
 
+/// A kernel of this file: `expansion<F>()` is the matrix of its Legendre coefficients.
 template <class K>
 concept stage_kernel = requires {
   { K::is_rational } -> std::convertible_to<bool>;

@@ -1,4 +1,6 @@
-// The public members of every method type. Each is computed only if a program names it.
+// The public members of every method type: `stages`, `has_closed_form` and the arrays a<T>, b<T>
+// and c<T>, with a_hat<T> and b_hat<T> for pairs. They are variable templates, so each is computed
+// only if a program uses it.
 #pragma once
 
 #include <array>

@@ -1,4 +1,5 @@
-// The classical families, each with R stages. catalogue.hpp gives their sources.
+// The classical families of methods, each as a kernel on a rule of R nodes (Examples 3.1 to 3.3 of
+// Tang, Lang and Luo). No coefficient is typed in. catalogue.hpp gives the source of each family.
 #pragma once
 
 #include <cstddef>

@@ -1,6 +1,10 @@
-// The Gauss, Radau and Lobatto rules as values, without their nodes. The values that a polynomial
-// takes at the R nodes are its remainder modulo the node polynomial, held here as the coefficients
-// of L_0, ..., L_{R-1}. That needs rational numbers only, however irrational the nodes are.
+// The Gauss, Radau and Lobatto rules as values, and arithmetic on their stages that needs no nodes.
+// The R nodes are the zeros of the node polynomial
+//   L_R (Gauss),    L_R + L_{R-1} (left Radau),    L_R - L_{R-1} (right Radau),
+//   L_R - L_{R-2} (Lobatto).
+// The values that a polynomial takes at the nodes determine its remainder modulo the node
+// polynomial, and the reverse. That remainder is held as the coefficients of L_0, ..., L_{R-1},
+// which are rational however irrational the nodes are.
 #pragma once
 
 #include <cstddef>
@@ -25,7 +29,7 @@ struct quadrature {
   constexpr bool is_symmetric() const { return has_zero() == has_one(); }
   constexpr bool has_half() const { return is_symmetric() && size % 2 == 1; }
 
-  /// The node polynomial is L_R - lower_sign() L_{R - end_nodes()}.
+  /// How many of 0 and 1 are nodes. The node polynomial is L_R - lower_sign() L_{R - end_nodes()}.
   constexpr std::size_t end_nodes() const { return (has_zero() ? 1U : 0U) + (has_one() ? 1U : 0U); }
   constexpr int lower_sign() const { return has_one() ? 1 : has_zero() ? -1 : 0; }
 
@@ -56,7 +60,8 @@ constexpr std::optional<int> rational_node(const quadrature& rule, std::size_t i
   return std::nullopt;
 }
 
-/// x v, where x = 2 tau - 1:  x L_n = ((n + 1) L_{n+1} + n L_{n-1}) / (2n + 1).
+/// x v, where x = 2 tau - 1:  x L_n = ((n + 1) L_{n+1} + n L_{n-1}) / (2n + 1). L_R is replaced by
+/// the lower term of the node polynomial, which it equals at the nodes.
 template <field F>
 constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
   vec<F> result = zero_vector<F>(rule.size);
@@ -67,8 +72,8 @@ constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
     if (n + 1 < rule.size) {
       result[n + 1] = up;
     } else if (rule.lower_sign() != 0) {
-      F& tail = result[rule.size - rule.end_nodes()];
-      tail = tail + F(rule.lower_sign()) * up;
+      F& lower = result[rule.size - rule.end_nodes()];
+      lower = lower + F(rule.lower_sign()) * up;
     }
   }
   return result;
@@ -129,7 +134,8 @@ constexpr matrix<F> reduced_kernel(const quadrature& rule, const matrix<F>& kern
   return result;
 }
 
-/// The nodes, ascending, of a rule that has a closed form.
+/// The nodes, ascending, of a rule that has a closed form: 0, 1/2 and 1 are divided out of the node
+/// polynomial, and the zeros of the rest are centre +- offset.
 template <exact_integer Z>
 constexpr vec<basic_surd<Z>> closed_form_nodes(const quadrature& rule) {
   using Q = basic_rational<Z>;

@@ -1,4 +1,6 @@
-// A method as a type: a kernel sampled by a quadrature rule, a_ij = b_j A(c_i, c_j).
+// `rk` and `prk`: the method that a quadrature rule (b, c) makes of a kernel A,
+//   a_ij = b_j A(c_i, c_j),
+// as in Theorems 2.4 and 2.5 of Tang, Lang and Luo.
 #pragma once
 
 #include <cstddef>
@@ -49,6 +51,7 @@ constexpr scheme<F> make_part() {
 template <exact_field F, bool Legendre, stage_kernel Kernel, quadrature_rule Rule>
 inline constexpr scheme<F> part_constant = make_part<F, Legendre, Kernel, Rule>();
 
+/// One scheme or a pair, so that a pack of either length can be expanded into one call.
 template <field F>
 constexpr scheme<F> joined(const scheme<F>& single) {
   return single;
@@ -58,6 +61,8 @@ constexpr scheme<F> joined(const scheme<F>& first, const scheme<F>& second) {
   return paired(first, second);
 }
 
+/// The `definition` of one kernel or two on a rule. On a Gauss, Radau or Lobatto rule the proofs
+/// use value(), in Legendre coefficients; closed_form() has the entries themselves.
 template <quadrature_rule Rule, stage_kernel... Kernels>
 struct sampled_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;

@@ -1,4 +1,6 @@
-// A tableau rounded correctly at run time, to any number of binary or decimal digits.
+// A tableau rounded correctly at run time, to any number of binary or decimal digits, by Ziv's
+// strategy: enclose every entry in a ball, and start again with more precision if one is too wide
+// to round.
 #pragma once
 
 #include <cstddef>
@@ -31,6 +33,7 @@ struct rounded_tableau {
   line c;
 };
 
+/// One attempt, with balls of the given size; nothing if an entry is left undecided.
 template <exact_field F>
 std::optional<rounded_tableau<typename F::integer_type>> round_tableau_with(const scheme<F>& method,
                                                                             number_format format,
@@ -62,17 +65,31 @@ std::optional<rounded_tableau<typename F::integer_type>> round_tableau_with(cons
   return decided ? std::optional(std::move(result)) : std::nullopt;
 }
 
-/// Ziv's strategy: raise the precision until every entry is decided.
+/// Bounds on the work, which grows as digits^2 nodes^3. They also keep a column of a product of
+/// balls within 128 bits.
+inline constexpr int max_rounded_digits = 100'000;
+inline constexpr std::size_t max_rounded_nodes = 256;
+/// Bits beyond the format in the first attempt. An entry below about 2^-64 needs a second.
+inline constexpr std::size_t guard_bits = 64;
+/// Attempts add 0, 4, 20 and 84 limbs, some 4700 bits. An entry still undecided is almost surely a
+/// zero or a tie that the exact test cannot recognise, and no precision would help.
+inline constexpr std::size_t max_extra_limbs = 84;
+
+/// The first attempt has enough bits for all but very small entries and near ties.
 template <exact_field F>
 rounded_tableau<typename F::integer_type> round_tableau(const scheme<F>& method,
                                                         number_format format) {
-  if ((format.radix != 2 && format.radix != 10) || format.digits < 1 || format.digits > 100'000) {
+  if ((format.radix != 2 && format.radix != 10) || format.digits < 1 ||
+      format.digits > max_rounded_digits) {
     refuse("canonica: a format needs radix 2 or 10, and 1 to 100000 digits");
   }
-  if (method.rule && method.size > 256) past_limit("canonica: at most 256 nodes can be rounded");
+  if (method.rule && method.size > max_rounded_nodes) {
+    past_limit("canonica: at most 256 nodes can be rounded");
+  }
   // The error bounds of the Legendre recurrence grow by log2(1 + sqrt(2)) bits a degree.
-  const std::size_t bits = static_cast<std::size_t>(format.bits()) + 3 * method.size / 2 + 64;
-  for (std::size_t extra = 0; extra <= 256; extra = 4 * extra + 4) {
+  const std::size_t bits =
+      static_cast<std::size_t>(format.bits()) + 3 * method.size / 2 + guard_bits;
+  for (std::size_t extra = 0; extra <= max_extra_limbs; extra = 4 * extra + 4) {
     auto result = round_tableau_with(method, format, bits / limb_bits + 2 + extra);
     if (result) return std::move(*result);
   }

@@ -1,5 +1,7 @@
-// Quadrature rules on [0, 1] as types. After a refusal each carries on with harmless values, so
-// that its message is the only one.
+// Quadrature rules on [0, 1], as types: nodes c_i and weights b_i with
+//   sum of b_i p(c_i) = integral of p,
+// for every polynomial p of degree below the order of the rule. After a failed static_assert each
+// type carries on with harmless values, so that its message is the only one.
 #pragma once
 
 #include <concepts>
@@ -12,6 +14,8 @@
 namespace canonica {
 namespace detail::maths {
 
+/// The largest rule that is tested to stay within the compilers' default limits on constant
+/// expressions. The program builds larger ones at run time.
 inline constexpr std::size_t max_nodes = 16;
 
 template <rule_family Family, std::size_t R>
@@ -40,6 +44,7 @@ inline constexpr int occurrences = ((Node::num == All::num && Node::den == All::
 
 }  // namespace detail::maths
 
+/// A rule of this file.
 template <class R>
 concept quadrature_rule = requires {
   { R::size } -> std::convertible_to<std::size_t>;

@@ -1,4 +1,8 @@
-// A method as a value, on which every proof and every rounding works.
+// `scheme`: a Runge-Kutta method or a partitioned pair as a value, on which every proof and every
+// rounding works.
+// The proofs need only a few operations on vectors of stage values: the vectors 1 and c, the matrix
+// A, the product u_i v_i, and the inner product sum of b_i u_i v_i. A scheme offers those in one of
+// two bases, so that one proof serves typed-in tableaux and rules with irrational nodes alike.
 #pragma once
 
 #include <cstddef>
@@ -9,17 +13,17 @@
 
 namespace canonica::detail::maths {
 
-/// A tableau or a pair, in one of two bases for vectors of stage values. Without a `rule` a vector
-/// lists its values, and the members are just the tableau. With one it lists Legendre coefficients.
-/// In both, sum b_i u_i v_i is the sum of metric[k] u[k] v[k].
+/// Without a `rule`, a vector lists its values at the stages: `a` and `c` are those of the tableau,
+/// and `metric` is b. With one, a vector lists Legendre coefficients (see quadrature.hpp). In both
+/// bases the inner product is diagonal: sum of b_i u_i v_i = sum of metric[k] u[k] v[k].
 template <field F>
 struct scheme {
-  std::size_t size = 0;
+  std::size_t size = 0;   // stages
   std::size_t parts = 1;  // 2 for a pair, whose second part acts on p
   std::optional<quadrature> rule;
   matrix<F> a[2];
   vec<F> metric[2];
-  vec<F> one;
+  vec<F> one;  // the vector that is 1 at every stage
   vec<F> c;
 
   /// sum b_i u_i v_i, with the weights of one part.
@@ -77,7 +81,8 @@ constexpr scheme<F> tableau_scheme(const matrix<F>& a, const vec<F>& b, const ve
   return {size, 1, std::nullopt, {a, {}}, {b, {}}, vec<F>(size, F(1)), c};
 }
 
-/// The method a_ij = b_j A(c_i, c_j) on a Gauss, Radau or Lobatto rule, in Legendre coefficients.
+/// The method a_ij = b_j A(c_i, c_j) on a Gauss, Radau or Lobatto rule. In Legendre coefficients
+/// its matrix is K_mn metric[n], where K is the kernel reduced modulo the node polynomial.
 template <field F>
 constexpr scheme<F> sampled_scheme(const matrix<F>& kernel, const quadrature& rule) {
   rule.validate();

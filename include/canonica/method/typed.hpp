@@ -1,4 +1,6 @@
-// Butcher tableaux typed in exactly.
+// `butcher`, `typed_rk` and `typed_prk`: methods from a Butcher tableau typed in as exact numbers,
+//   Y_i = y_0 + h * sum of a_ij f(t + c_j h, Y_j),    y_1 = y_0 + h * sum of b_j f(t + c_j h, Y_j).
+// They have the same members and proofs as the methods that the library builds from kernels.
 #pragma once
 
 #include <cstddef>
@@ -10,6 +12,7 @@
 namespace canonica {
 namespace detail::maths {
 
+/// Must stay below `fixed_capacity`, with room for a polynomial of this degree.
 inline constexpr std::size_t max_typed_stages = 32;
 
 template <std::size_t Stages>
@@ -60,6 +63,7 @@ constexpr bool same_entries(const surd (&x)[M], const surd (&y)[N]) {
   return same;
 }
 
+/// The `definition` of one table or two. NodeTable is the one that gives the stage times.
 template <const auto& NodeTable, const auto&... Tables>
 struct typed_definition {
   using field_type = field_for<(Tables.is_rational() && ...)>;
@@ -78,6 +82,8 @@ struct typed_definition {
   static constexpr const scheme<field_type>& closed_form() { return value(); }
 };
 
+/// Only its type is used, as the base class of typed_prk. It is a function so that a failed
+/// static_assert gives one error, and leaves a usable base.
 template <const auto& Table, const auto& TableHat>
 constexpr auto typed_pair_members() {
   constexpr bool same_size = Table.stages == TableHat.stages;
