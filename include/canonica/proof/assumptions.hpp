@@ -1,7 +1,9 @@
-// Butcher's simplifying assumptions. For every polynomial p of degree below n,
+// Finds the largest n for which each of Butcher's simplifying assumptions holds (Implicit
+// Runge-Kutta processes, 1964). For every polynomial p of degree below n,
 //   B(n):  sum_i b_i p(c_i)       = integral of p from 0 to 1,
 //   C(n):  sum_j a_ij p(c_j)      = integral of p from 0 to c_i,
 //   D(n):  sum_i b_i p(c_i) a_ij  = b_j times the integral of p from c_j to 1.
+// They are linear in p, so one polynomial of each degree is enough to check.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +12,8 @@
 
 namespace canonica {
 
-/// The largest n of an assumption that holds for every n.
+/// The largest n of an assumption that holds for every n. It is above any order, and small enough
+/// for the bounds to add two of them.
 inline constexpr int unbounded = 1'000'000;
 
 namespace detail::maths {
@@ -19,8 +22,8 @@ namespace detail::maths {
 template <field F>
 struct test_polynomial {
   vec<F> value;
-  vec<F> integral;  // from 0
-  F mean;
+  vec<F> integral;  // from 0 to each stage
+  F mean;           // the integral from 0 to 1
 };
 
 template <field F>
@@ -30,6 +33,7 @@ constexpr test_polynomial<F> make_test_polynomial(const scheme<F>& method, std::
     for (std::size_t n = 0; n < k; ++n) p.value = method.times_c(p.value);
     add_multiple(p.integral, p.mean, method.times_c(p.value));
   } else {
+    // The integral of L_k from 0 is (L_{k+1} - L_{k-1}) / (4k + 2).
     const F factor = quotient<F>(1, 4 * k + 2);
     p.value = reduced_legendre<F>(*method.rule, k);
     add_multiple(p.integral, factor, reduced_legendre<F>(*method.rule, k + 1));
@@ -68,8 +72,8 @@ constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
   return true;
 }
 
-/// Each residual, times k + 1, obeys a linear recurrence in k of order at most 2s + 1. So if this
-/// many vanish, all do.
+/// For p = tau^k each residual, times k + 1, obeys a linear recurrence in k of order at most 2s +
+/// 1. So if this many vanish, all do. One fewer would not do: Gauss has B(2s), and not B(2s + 1).
 constexpr std::size_t deciding_degrees(std::size_t stages) { return 2 * stages + 1; }
 
 constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {

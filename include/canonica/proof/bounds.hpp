@@ -1,4 +1,9 @@
 // Lower bounds on the order, numbered as in Tang, Lang and Luo. The true order may be higher.
+// Let a kernel have C(eta) and D(zeta), and the degrees d^tau and d^sigma. On a rule of order p it
+// gives a method with C(alpha) and D(beta), where
+//   alpha = min(eta, p - d^sigma),    beta = min(zeta, p - d^tau),
+// whose order is at least min(p, 2 alpha + 2, alpha + beta + 1) (Theorem 2.4). The paper calls that
+// method "retrieved" from the continuous-stage one.
 #pragma once
 
 #include <algorithm>
@@ -10,14 +15,14 @@
 namespace canonica {
 namespace detail::maths {
 
-/// What the theorems use of a kernel, or of the two of a pair: the least C and D, the most degrees.
+/// What the theorems use of a kernel: its largest C and D, and its degrees.
 struct kernel_properties {
   int c = 0;
   int d = 0;
   kernel_degrees degrees;
 };
 
-/// At run time.
+/// At run time; properties_constant is the same for a type.
 template <field F>
 kernel_properties properties_of(const matrix<F>& kernel) {
   const scheme<F> continuous = sampled_scheme<F>(kernel, continuous_rule(kernel.size()));
@@ -25,6 +30,7 @@ kernel_properties properties_of(const matrix<F>& kernel) {
           degrees_of<F>(kernel)};
 }
 
+/// A pair counts as the worse of its two kernels in each respect (Theorem 2.5).
 constexpr kernel_properties properties_of_pair(const kernel_properties& x,
                                                const kernel_properties& y) {
   return {std::min(x.c, y.c),
@@ -32,7 +38,8 @@ constexpr kernel_properties properties_of_pair(const kernel_properties& x,
           {std::max(x.degrees.tau, y.degrees.tau), std::max(x.degrees.sigma, y.degrees.sigma)}};
 }
 
-/// What is left of C and D after sampling by a rule of the given order.
+/// alpha and beta. C integrates the kernel over sigma and D over tau, so the rule keeps each as far
+/// as it integrates that variable exactly.
 constexpr kernel_properties sampled_properties(const kernel_properties& kernel, int rule_order) {
   const auto order_minus = [&](std::size_t degree) {
     return static_cast<int>(saturating_minus(static_cast<std::size_t>(rule_order), degree));

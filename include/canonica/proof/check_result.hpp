@@ -1,4 +1,5 @@
-// The outcome of checking symplecticity or symmetry: the first condition that fails.
+// The result of checking symplecticity or symmetry: the first condition that fails, if any, with
+// its place and its residual.
 #pragma once
 
 #include <cstddef>
@@ -7,6 +8,7 @@
 
 namespace canonica::detail::maths {
 
+/// Each with its residual, which is zero where it holds.
 enum class condition {
   none,
   symplectic,        // b_i a_hat_ij + b_hat_j a_ji - b_i b_hat_j

@@ -1,4 +1,8 @@
-// A proof in Legendre coefficients fails at a coefficient. This finds stages at which it shows.
+// Finds a pair of stages at which symplecticity or symmetry fails, for a method whose nodes have no
+// closed form.
+// The proof gives a matrix M of residuals in Legendre coefficients, but a user wants stages. There
+// the residuals are V^-T M V^-1 for symplecticity, a bilinear form, and V M V^-1 for symmetry, with
+// V as in enclosure.hpp. They are enclosed in balls, and one that excludes zero is reported.
 #pragma once
 
 #include <cstddef>
@@ -8,6 +12,11 @@
 #include <canonica/proof/symplectic.hpp>
 
 namespace canonica::detail::maths {
+
+/// 224 bits after the point. A smaller residual cannot be located at compile time; at run time the
+/// precision is raised fourfold at a time, up to a bound on the work.
+inline constexpr std::size_t residual_limbs = 5;
+inline constexpr std::size_t max_residual_limbs = 400;
 
 /// Stages at which a condition fails, and the residual there to about 15 digits.
 struct located_failure {
@@ -53,7 +62,9 @@ constexpr std::optional<located_failure> locate_in_row(const scheme<F>& method,
 template <exact_field F>
 located_failure locate(const scheme<F>& method, const check_result<F>& failure) {
   if (failure.holds() || !method.rule) refuse("canonica: locate needs a failure on a rule");
-  for (std::size_t limbs = 5 + method.size / 16; limbs < 400; limbs *= 4) {
+  // One more limb for every 16 nodes, as the radii grow with the degree.
+  for (std::size_t limbs = residual_limbs + method.size / 16; limbs < max_residual_limbs;
+       limbs *= 4) {
     const auto nodes = enclose_nodes<dynamic>(*method.rule, limbs);
     for (std::size_t i = 0; i < method.size; ++i) {
       if (const auto found = locate_in_row<F, dynamic>(method, failure, nodes, i)) return *found;

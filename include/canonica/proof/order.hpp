@@ -1,5 +1,7 @@
-// The order of a method type: find_order, with each elementary weight a constant of its own, so
-// that the compiler's instantiations serve as the cache.
+// The order of a method type, proved at compile time from the conditions b.Phi(t) = 1 / gamma(t).
+// This is find_order of order_conditions.hpp with each elementary weight a constant of its own.
+// That keeps each constant expression within the compiler's limits, and the compiler's table of
+// instantiations serves as the cache.
 #pragma once
 
 #include <cstddef>
@@ -9,6 +11,8 @@
 namespace canonica {
 namespace detail::maths {
 
+/// The argument of the lambda is not a constant, so it picks from tables of constants. Equal
+/// template arguments name the same constant, so a single method still proves only three.
 template <definition Def>
 constexpr largest_assumptions prove_assumptions() {
   using kind = assumption::kind;
@@ -70,6 +74,7 @@ constexpr elementary_weight<typename Def::field_type> make_weight() {
   }
 }
 
+/// The residual of the tree whose root has the colour Root, and the given forest as its children.
 template <definition Def, std::size_t Root, std::size_t Vertices, std::size_t Number>
 constexpr typename Def::field_type residual_of() {
   if constexpr (Number == 0) {
@@ -89,6 +94,7 @@ struct tree_conditions {
       residual_of<Def, Number % roots, Order - 1, Number / roots>().is_zero();
 };
 
+/// Given that the order is at least Proved, checks the trees with one more vertex, and so on.
 template <definition Def, std::size_t Budget, int Proved>
 constexpr order_result prove_order() {
   constexpr const largest_assumptions& assumptions = assumptions_constant<Def>;
@@ -110,6 +116,8 @@ constexpr order_result prove_order() {
   }
 }
 
+/// The most conditions checked in each order past `max_exhaustive_order`. Each is an instantiation
+/// that the compiler keeps, so more cost time and memory; fewer leave more orders unsettled.
 inline constexpr std::size_t tree_budget = 2000;
 
 template <definition Def, std::size_t Budget = tree_budget>

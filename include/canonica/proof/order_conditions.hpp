@@ -1,4 +1,10 @@
-// The order conditions of a scheme, on problems that depend on time, and its order at run time.
+// The order conditions of a scheme, and its order at run time. A method has order p if
+//   sum of b_i Phi_i(t) = 1 / gamma(t)
+// for every rooted tree t of at most p vertices (Butcher's order conditions). The elementary weight
+// Phi is the product, over the children of the root, of c for a time leaf and of A Phi(child) for
+// any other.
+// The search starts from the order that the simplifying assumptions guarantee, and checks only the
+// trees that they leave open (trees.hpp).
 #pragma once
 
 #include <algorithm>
@@ -12,7 +18,8 @@
 
 namespace canonica::detail::maths {
 
-/// What a forest of weight n comes to at the stages; the exact solution has exact * tau^n there.
+/// Phi of a forest of n vertices, at the stages. For the exact solution it would be exact * tau^n,
+/// so a tree with these children has 1 / gamma = exact / (n + 1).
 template <field F>
 struct elementary_weight {
   vec<F> stages;
@@ -38,6 +45,7 @@ constexpr elementary_weight<F> planted(const scheme<F>& method, std::size_t colo
           children.exact * quotient<F>(1, vertices + 1)};
 }
 
+/// The union of two forests.
 template <field F>
 constexpr elementary_weight<F> merged(const scheme<F>& method, const elementary_weight<F>& x,
                                       const elementary_weight<F>& y) {
@@ -68,7 +76,8 @@ struct largest_assumptions {
   }
 };
 
-/// `largest` gives the largest n of each assumption.
+/// `largest` gives the largest n of each assumption. The root of a tree may carry either set of
+/// weights, so D counts only as far as it holds with both.
 template <std::invocable<assumption> Largest>
 constexpr largest_assumptions collect_assumptions(std::size_t parts, std::size_t roots,
                                                   const Largest& largest) {
@@ -95,10 +104,14 @@ struct order_result {
   forest children;
 };
 
-/// Orders up to this one are searched in full, whatever the budget.
+/// Trees of up to this many vertices are all checked, whatever the budget, so that any order up to
+/// 8 is settled, as for the common explicit methods. Their number grows nearly threefold or more
+/// with each further vertex.
 inline constexpr std::size_t max_exhaustive_order = 9;
 
-/// Conditions are numbered from `roots`: the first trees, of time leaves only, are decided by B.
+/// The conditions of one order to check, and whether they are all that there are. Condition k is
+/// the forest k / roots under a root of colour k % roots. The range starts at `roots`, since B has
+/// decided forest 0, of time leaves only.
 struct condition_range {
   std::size_t end = 0;
   bool complete = true;
@@ -112,6 +125,7 @@ constexpr condition_range conditions_of(const forest_index<Size>& index, std::si
   return {complete ? all : budget + roots, complete};
 }
 
+/// The order has reached that of the quadrature, so the tree of time leaves only fails.
 constexpr order_result failure_of_b(const largest_assumptions& assumptions) {
   const int order = assumptions.quadrature_order();
   return {order, true, assumptions.b[0] == order ? 0U : 1U, {static_cast<std::size_t>(order), 0}};
@@ -173,15 +187,18 @@ struct explained_order {
   F residual = F(0);
 };
 
+/// As `tree_budget`, but a condition is far cheaper at run time.
+inline constexpr std::size_t run_time_tree_budget = 100'000;
+
 /// The order at run time. `budget` limits the trees checked in each order past
 /// `max_exhaustive_order`.
 template <field F, zero_test<F> ZeroTest = exactly_zero>
 explained_order<F> find_order(const scheme<F>& method, const ZeroTest& is_zero = {},
-                              std::size_t budget = 100'000) {
+                              std::size_t budget = run_time_tree_budget) {
   const largest_assumptions assumptions =
       collect_assumptions(method.parts, method.shares_weights() ? 1 : 2,
                           [&](const assumption& which) { return largest(method, which, is_zero); });
-  // No s stages give more than order 2s, so a check that accepts more has told nothing past it.
+  // No method of s stages exceeds order 2s. A zero test with a tolerance might seem to, so stop.
   const int highest = 2 * static_cast<int>(method.size);
   weight_cache<F> weights(method);
   const auto explained = [&](const order_result& outcome) {

@@ -1,4 +1,7 @@
-// Why a proof says no: as a value to read, and as an assertion that the compiler prints.
+// Says where a proof fails: as a value to read (`symplecticity`, `symmetry`, `failing_tree`), and
+// as an assertion that the compiler prints.
+// The text of a static_assert must be a literal in C++20. So the message goes into the template
+// arguments of a function that fails, which compilers print with the error.
 #pragma once
 
 #include <cstddef>
@@ -13,6 +16,7 @@
 namespace canonica {
 namespace detail::maths {
 
+/// Room for a formula and a residual of two 512-bit integers. A longer message is cut off.
 inline constexpr std::size_t message_capacity = 400;
 
 struct structure_report {
@@ -85,7 +89,8 @@ constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
   write(out, surd_of<F>(method.rule ? kernel_residual(method, failure) : failure.residual));
 }
 
-/// The tableau of a method with a closed form, as a definition.
+/// A method by its entries in closed form. A failed proof is repeated on these, to get the exact
+/// residual at a pair of stages.
 template <definition Def>
 struct closed_form_definition {
   using field_type = std::conditional_t<Def::is_legendre, surd, typename Def::field_type>;
@@ -106,16 +111,19 @@ constexpr const check_result<typename Def::field_type>& result_of() {
   }
 }
 
+/// For first_failure: a row "holds" if none of its residuals is certainly different from zero.
 template <definition Def, property Of>
 struct residual_rows {
   template <std::size_t I>
   static constexpr std::optional<located_failure> found =
-      locate_in_row<typename Def::field_type, 5>(Def::value(), result_of<Def, Of>(),
-                                                 nodes_constant<*Def::value().rule, 5>, I);
+      locate_in_row<typename Def::field_type, residual_limbs>(
+          Def::value(), result_of<Def, Of>(), nodes_constant<*Def::value().rule, residual_limbs>,
+          I);
   template <std::size_t I>
   static constexpr bool holds = !found<I>;
 };
 
+/// HasStages is false for a kernel, whose failure is reported as a Legendre coefficient.
 template <definition Def, property Of, bool HasStages>
 constexpr structure_report make_structure_report() {
   constexpr const auto& failure = result_of<Def, Of>();
@@ -131,7 +139,8 @@ constexpr structure_report make_structure_report() {
     } else {
       const surd exact =
           Def::is_legendre ? kernel_residual(Def::value(), failure) : failure.residual;
-      report = {false, failure.i, failure.j, exact, midpoint_as<double>(enclose<5>(exact, 5)), {}};
+      const auto approximate = midpoint_as<double>(enclose<residual_limbs>(exact, residual_limbs));
+      report = {false, failure.i, failure.j, exact, approximate, {}};
     }
     write_failure(out, Def::value(), failure);
     report.message = out.result;
@@ -171,7 +180,7 @@ constexpr tree_report make_tree_report() {
 /// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
 /// a space where they can.
 constexpr std::string_view piece_of(std::string_view message, std::size_t k) {
-  constexpr std::size_t longest = 34;
+  constexpr std::size_t longest = 34;  // that Clang prints in full
   std::size_t length = message.size();
   if (length > longest) {
     const std::size_t space = message.rfind(' ', longest - 1);

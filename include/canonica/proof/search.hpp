@@ -1,6 +1,7 @@
-// Every proof is a search through numbered conditions for one that fails. At run time that is a
-// loop. In the compiler each condition is a constant of its own, because compilers limit the work
-// in one constant expression.
+// What the proofs share: the search for a failing condition, and the subjects of a proof.
+// Every proof looks through numbered conditions for the first that fails. At run time that is a
+// loop. At compile time each condition is a constant of its own, because compilers limit the work
+// in one constant expression, and first_failure takes the place of the loop.
 #pragma once
 
 #include <algorithm>
@@ -11,7 +12,8 @@
 
 namespace canonica::detail::maths {
 
-/// Says which residuals count as zero. Any other choice than this one is a check, not a proof.
+/// The zero test of every proof. The program passes one with a tolerance for tableaux of rounded
+/// decimals, and its answer is then no proof.
 struct exactly_zero {
   template <field F>
   constexpr bool operator()(const F& residual) const {
@@ -19,6 +21,7 @@ struct exactly_zero {
   }
 };
 
+/// Says which residuals count as zero.
 template <class ZeroTest, class F>
 concept zero_test = std::predicate<const ZeroTest&, const F&>;
 
@@ -48,6 +51,7 @@ constexpr std::size_t first_failure() {
 template <class T>
 concept kernel_pair = requires { typename T::first_kernel; };
 
+/// Lets the proofs take one kernel or two as a method, on a Gauss rule that is exact for them.
 template <stage_kernel... Kernels>
 struct continuous_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;

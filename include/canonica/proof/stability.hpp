@@ -1,10 +1,15 @@
-// The stability function R(z) = 1 + z b (I - z A)^-1 1, as polynomials in lowest terms.
+// The stability function R(z) = 1 + z b^T (I - z A)^-1 1, as polynomials in lowest terms.
 //
-// Similarity transformations bring A to Hessenberg form with the vector 1 along the first axis, and
-// drop the stages that 1 does not reach. Hyman's recurrence then gives the two polynomials. If they
-// may have a common factor, the same on the transpose drops the stages that b does not see, and
-// leaves a minimal realisation, which has none. An explicit method needs none of this: its series
-// ends.
+// 1. Similarity transformations by Gaussian elimination bring A to Hessenberg form, with the vector
+//    1 along the first axis. Stages that the vectors A^k 1 do not reach are dropped. In Legendre
+//    coefficients the named methods have this form already.
+// 2. Hyman's recurrence solves (w I - A) x = chi(w) e_0 for polynomials in w = 1 / z, which gives
+//    the numerator and the denominator.
+// 3. If those may have a common factor, steps 1 and 2 are repeated on the transpose, which drops
+//    the stages that b does not see. What is left is a minimal realisation, which has no common
+//    factor.
+//
+// An explicit method needs none of this: the series 1 + sum of z^(k+1) b^T A^k 1 ends.
 #pragma once
 
 #include <array>
@@ -83,6 +88,7 @@ class stability_reduction {
     std::swap(start_[i], start_[pivot_]);
     std::swap(weights_[i], weights_[pivot_]);
   }
+  /// Row i loses a multiple of the pivot row, and the inverse operation on the columns keeps R.
   constexpr void subtract_stage(std::size_t i, const F& factor) {
     add_multiple<F>(a_[i], -factor, a_[pivot_]);
     for (std::size_t k = 0; k < size_; ++k) a_[k][pivot_] = a_[k][pivot_] + factor * a_[k][i];
@@ -158,6 +164,7 @@ inline constexpr stability_reduction<typename Def::field_type> stability_after =
   }
 }();
 
+/// For first_failure, which so finds the first step after which the reduction is done.
 template <definition Def, std::size_t Part>
 struct stability_steps {
   template <std::size_t Steps>
@@ -179,8 +186,9 @@ struct stability_ratio {
 
 template <definition Def, std::size_t Part>
 constexpr auto prove_stability() {
-  constexpr std::size_t most = Def::stages * (Def::stages + 5) + 6;
-  constexpr std::size_t steps = first_failure<stability_steps<Def, Part>, 0, most>();
+  // Two passes, each of at most s (s + 1) / 2 eliminations and swaps and s + 2 other steps.
+  constexpr std::size_t max_steps = Def::stages * (Def::stages + 5) + 6;
+  constexpr std::size_t steps = first_failure<stability_steps<Def, Part>, 0, max_steps>();
   constexpr const auto& found = stability_after<Def, Part, steps>.result();
   stability_ratio<found.numerator.size(), found.denominator.size()> ratio{};
   for (std::size_t k = 0; k < found.numerator.size(); ++k) ratio.numerator[k] = found.numerator[k];

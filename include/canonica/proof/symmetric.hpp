@@ -1,4 +1,8 @@
-// Symmetry of a method, of a pair and of continuous-stage kernels: a step back undoes a step.
+// Proves that a method, a pair or a kernel is symmetric: a step of -h undoes a step of h. That is
+// so if some renumbering i -> i' of the stages, here called the mirror, gives
+//   c_i + c_i' = 1,    b_i = b_i',    a_ij + a_i'j' = b_j
+// in each tableau. On a Gauss or Lobatto rule the mirror is the reflection tau -> 1 - tau. For any
+// other tableau it is searched for.
 #pragma once
 
 #include <cstddef>
@@ -8,7 +12,8 @@
 
 namespace canonica::detail::maths {
 
-/// The reflection takes L_n to (-1)^n L_n, and 1 b^T is the matrix with a single 1 at (0, 0).
+/// a_ij + a_i'j' - b_j in Legendre coefficients. The reflection takes L_n to (-1)^n L_n, and 1 b^T
+/// is the matrix with a single 1 at (0, 0).
 template <field F>
 constexpr F legendre_symmetry_residual(const scheme<F>& method, std::size_t part, std::size_t m,
                                        std::size_t n) {
@@ -19,7 +24,7 @@ constexpr F legendre_symmetry_residual(const scheme<F>& method, std::size_t part
 template <field F, zero_test<F> ZeroTest>
 constexpr check_result<F> check_legendre_symmetric(const scheme<F>& method,
                                                    const ZeroTest& is_zero) {
-  // The node polynomial L_R - lower_sign L_{R-1} changes under the reflection.
+  // The node polynomial of a Radau rule, L_R -+ L_{R-1}, changes under the reflection.
   if (!method.rule->is_symmetric()) {
     return {condition::mirrored_nodes, 0, method.size - 1, method.size - 1,
             F(-2 * method.rule->lower_sign())};
@@ -94,10 +99,14 @@ constexpr bool extend_numbering(const scheme<F>& method, stage_list<F>& mirror, 
   return false;
 }
 
+/// k stages with the same node allow k! numberings. The search gives up with an error after this
+/// many tries, rather than seem to hang; s distinct nodes need at most s^2.
+inline constexpr std::size_t numbering_budget = 1'000'000;
+
 template <field F, zero_test<F> ZeroTest = exactly_zero>
 constexpr bool has_symmetric_numbering(const scheme<F>& method, const ZeroTest& is_zero = {}) {
   stage_list<F> mirror;
-  std::size_t budget = 1'000'000;
+  std::size_t budget = numbering_budget;
   return extend_numbering(method, mirror, budget, is_zero);
 }
 

@@ -1,4 +1,8 @@
-// Symplecticity of a method, of a pair and of continuous-stage kernels.
+// Proves that a method, a pair or a kernel is symplectic, by the conditions of Lasagni, Sanz-Serna
+// and Suris, and of Sun for a pair. For all i and j,
+//   b_i a_hat_ij + b_hat_j a_ji = b_i b_hat_j,    b_i = b_hat_i.
+// A single method has a_hat = a and b_hat = b. For kernels they read A_hat(tau, sigma) + A(sigma,
+// tau) = 1.
 #pragma once
 
 #include <cstddef>
@@ -8,9 +12,8 @@
 
 namespace canonica::detail::maths {
 
-/// The conditions of Lasagni, Sanz-Serna and Suris, and of Sun for a pair. As a bilinear form the
-/// residual is b.(u A_hat v) + b_hat.(v A u) - (b.u)(b_hat.v), so the formula holds in either
-/// basis.
+/// As a bilinear form the residual is b.(u A_hat v) + b_hat.(v A u) - (b.u)(b_hat.v). This is its
+/// value on basis vectors i and j, in either basis: the entries of `one` are 0 or 1 in both.
 template <field F>
 constexpr F symplectic_residual(const scheme<F>& method, std::size_t i, std::size_t j) {
   const std::size_t hat = method.parts - 1;
@@ -20,6 +23,8 @@ constexpr F symplectic_residual(const scheme<F>& method, std::size_t i, std::siz
   return method.one[i].is_zero() || method.one[j].is_zero() ? sum : F(sum - b * b_hat);
 }
 
+/// The residual of a single method is symmetric in i and j, so half of the row is enough. That of a
+/// pair is not.
 template <field F, zero_test<F> ZeroTest = exactly_zero>
 constexpr check_result<F> check_symplectic_row(const scheme<F>& method, std::size_t i,
                                                const ZeroTest& is_zero = {}) {

@@ -1,12 +1,14 @@
-// The rooted trees whose order conditions the simplifying assumptions leave open, by number.
+// Numbers the rooted trees whose order conditions the simplifying assumptions leave open. No tree
+// is stored: a table of counts turns a number into the tree's last child and the rest.
 //
 // A vertex has the colour of one part of the method, or is a leaf for time. The children of a
-// vertex form a forest, whose weight is its number of vertices. Two kinds of tree are left out,
-// since their conditions follow from those of trees with fewer coloured vertices:
+// vertex form a forest. Two kinds of tree are left out, since their conditions follow from those of
+// trees with fewer coloured vertices:
 //   by C(n), any with a vertex below the root whose children are fewer than n time leaves;
 //   by D(n), any whose root has one coloured child beside fewer than n time leaves.
-// Children are sorted by kind: time first, then by weight and colour. Two of one kind come in both
-// orders, so a few trees are listed twice; in return a number unpacks by division alone.
+// Children are sorted by kind. Kind 0 is a time leaf, and kind 1 + (k - 1) parts + colour is a tree
+// of k vertices whose root has that colour. Two children of one kind come in both orders, so a few
+// trees are listed twice; in return a number unpacks by division alone.
 #pragma once
 
 #include <algorithm>
@@ -23,7 +25,8 @@ struct pruning {
   int d[2]{};
 };
 
-/// A forest by its weight and its number. Number 0 is the one made of time leaves only.
+/// A forest by its count of vertices, and its number among those with as many. Number 0 is the one
+/// made of time leaves only.
 struct forest {
   std::size_t vertices = 0;
   std::size_t number = 0;
@@ -41,7 +44,7 @@ constexpr std::size_t forest_table_size(std::size_t vertices, std::size_t parts)
   return (vertices + 1) * (vertices * parts + 1);
 }
 
-/// The forests of up to a given weight. Size is forest_table_size, or `dynamic`.
+/// The forests of up to a given number of vertices. Size is forest_table_size, or `dynamic`.
 template <std::size_t Size>
 class forest_index {
  public:
@@ -57,8 +60,8 @@ class forest_index {
     }
   }
 
-  /// How many forests of this weight can be the children of the root. They have numbers of their
-  /// own.
+  /// How many forests of this size can be the children of the root. D prunes only there, so they
+  /// are numbered apart from the forests lower down.
   constexpr std::size_t root_count(std::size_t vertices) const {
     std::size_t count = 1;
     for (std::size_t kind = 1; kind <= vertices * pruned_.parts; ++kind) {
@@ -93,10 +96,12 @@ class forest_index {
   }
 
  private:
-  /// Counts stop here, far above any number of trees that can be checked.
+  /// Counts stop here: far above any number of trees that can be checked, and low enough for a
+  /// product of two to fit in 64 bits.
   static constexpr std::size_t max_count = std::size_t{1} << 31;
 
-  /// The forests of one weight whose last child is of one kind.
+  /// The forests of one size whose last child is of one kind: every choice of the forest below that
+  /// child, with every choice of the other children.
   struct forest_block {
     std::size_t first_child, children, first_other, others;
     constexpr std::size_t size() const { return children * others; }
@@ -107,6 +112,7 @@ class forest_index {
   }
   constexpr std::size_t colour_of(std::size_t kind) const { return (kind - 1) % pruned_.parts; }
 
+  /// What C or D prunes is always forest number 0, so pruning makes a range start at 1.
   constexpr forest_block block(std::size_t vertices, std::size_t kind, bool at_root) const {
     const std::size_t k = vertices_of(kind), colour = colour_of(kind);
     const std::size_t by_c = static_cast<int>(k) <= pruned_.c[colour] ? 1 : 0;
@@ -131,7 +137,7 @@ class forest_index {
 
   pruning pruned_;
   std::size_t kinds_;
-  plain_array<std::size_t, Size> up_to_{};  // [weight][kind]: forests with no later kind
+  plain_array<std::size_t, Size> up_to_{};  // [vertices][kind]: forests with no later kind
 };
 
 }  // namespace canonica::detail::maths
