@@ -1,4 +1,5 @@
-// The properties of a scheme, by the library's proofs.
+// Finds the properties that `show` and `check` print, by running the library's proofs on a scheme
+// at run time. Every search has a budget, so that no input makes the program seem to hang.
 #pragma once
 
 #include <algorithm>
@@ -21,22 +22,31 @@ inline std::string approximate_text(long double x) {
 
 inline std::string residual_text(const uncertain& x) { return approximate_text(x.estimate()); }
 
+/// A longer exact residual would not fit on a line of the report.
+inline constexpr std::size_t max_residual_length = 60;
+/// Bounds the square roots to take; the longest exact entry, of 4000 bits, has about as many
+/// digits.
+inline constexpr std::size_t max_residual_places = 1200;
+
 /// Exactly, unless that is too long to read.
 inline std::string residual_text(const exact& x) {
   std::string written = maths::to_string(x);
-  if (written.size() <= 60) return written;
-  const int lost = static_cast<int>(std::min<std::size_t>(written.size(), 1200));
+  if (written.size() <= max_residual_length) return written;
+  // The terms may cancel in about as many digits as they have, so they are summed to that many
+  // places.
+  const int places = static_cast<int>(std::min(written.size(), max_residual_places));
   integer sum = 0;
-  const integer scale = power_of_ten(lost);
+  const integer scale = power_of_ten(places);
   for (std::size_t k = 0; k < x.size(); ++k) {
     const rational& factor = x[k].coefficient;
     sum += sqrt(scale * scale * x[k].radicand) * factor.numerator() / factor.denominator();
   }
-  return "about " +
-         approximate_text(std::strtold((sum.str() + "e-" + std::to_string(lost)).c_str(), nullptr));
+  return "about " + approximate_text(
+                        std::strtold((sum.str() + "e-" + std::to_string(places)).c_str(), nullptr));
 }
 
-/// Says which residuals count as zero, and bounds the work of a search.
+/// The zero test for the library's checks. It also counts the residuals that it is shown, and
+/// throws when they exceed its budget, which ends a search from outside.
 class residual_test {
  public:
   struct budget_exhausted {};
@@ -48,7 +58,7 @@ class residual_test {
   bool operator()(const uncertain& residual) const {
     count_residual();
     if (!residual.may_be_zero()) return false;
-    if (residual.error() > 0.25L) {
+    if (residual.error() > max_error) {
       reject({}, "the decimals have too few digits to decide anything; give more, or use --exact");
     }
     largest_accepted_ = std::max(largest_accepted_, std::abs(residual.estimate()));
@@ -59,6 +69,9 @@ class residual_test {
   long double largest_accepted() const { return largest_accepted_; }
 
  private:
+  /// The conditions compare numbers of the size of 1/2. With a larger error any tableau would pass.
+  static constexpr long double max_error = 0.25L;
+
   void count_residual() const {
     if (budget_-- == 0) throw budget_exhausted();
   }
@@ -67,6 +80,7 @@ class residual_test {
   mutable long double largest_accepted_ = 0;
 };
 
+/// A failed check as the report gives it, with stages counted from 1.
 template <maths::field F>
 std::optional<violation> violation_of(const maths::scheme<F>& method,
                                       const maths::check_result<F>& result) {
@@ -82,13 +96,31 @@ std::optional<violation> violation_of(const maths::scheme<F>& method,
   return violation{result.i + 1, result.j + 1, formula, residual_text(result.residual)};
 }
 
-/// A tree costs about stages^2 operations, and several times that in Legendre coefficients.
+/// Budgets for the searches. Larger ones make the program wait longer on a hard input, and smaller
+/// ones leave more orders as "at least" and more symmetries undecided.
+namespace budget {
+/// Operations for each order. A tree costs about stages^2 of them, and each is far dearer in
+/// Legendre coefficients.
+inline constexpr std::size_t on_stages = 40'000'000, on_legendre = 200'000;
+/// The named methods leave only a few trees, which must be checked however many stages there are.
+inline constexpr std::size_t min_trees = 20;
+/// Residuals for the low orders, which find_order checks in full whatever its own budget.
+inline constexpr std::size_t low_orders = 20'000;
+/// Residuals for B, C, D and symplecticity, which need fewer than 10 stages^2: never reached.
+inline constexpr std::size_t fixed_checks = 1'000'000;
+/// Residuals for the search for a symmetric numbering of the stages.
+inline constexpr std::size_t symmetry = 300'000;
+}  // namespace budget
+
+/// The order, with as many trees as the size of the method allows.
 template <maths::field F>
 maths::explained_order<F> order_of(const maths::scheme<F>& method, residual_test& is_zero) {
   const std::size_t square = method.size * method.size;
   const std::size_t trees =
-      std::clamp<std::size_t>((method.rule ? 200'000 : 40'000'000) / square, 20, 100'000);
-  is_zero.set_budget(8 * square + std::max<std::size_t>(4 * trees, 20'000));
+      std::clamp((method.rule ? budget::on_legendre : budget::on_stages) / square,
+                 budget::min_trees, maths::run_time_tree_budget);
+  // The simplifying assumptions come first, and then the trees of a few orders.
+  is_zero.set_budget(8 * square + std::max(4 * trees, budget::low_orders));
   try {
     return maths::find_order(method, is_zero, trees);
   } catch (const residual_test::budget_exhausted&) {
@@ -101,7 +133,7 @@ properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
   using kind = maths::assumption::kind;
   properties found;
   found.stages = method.size;
-  is_zero.set_budget(1'000'000);
+  is_zero.set_budget(budget::fixed_checks);
   for (std::size_t part = 0; part < method.parts; ++part) {
     const auto largest = [&](kind of) {
       const int n = maths::largest(method, {of, part, part}, is_zero);
@@ -113,7 +145,7 @@ properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
   found.not_symplectic = violation_of(method, symplectic);
   found.symplectic_if_separable = symplectic.failed != maths::condition::symplectic;
   try {
-    is_zero.set_budget(300'000);
+    is_zero.set_budget(budget::symmetry);
     found.not_symmetric = violation_of(method, maths::check_symmetric(method, is_zero));
   } catch (const residual_test::budget_exhausted&) {
     found.symmetry_is_decided = false;

@@ -1,4 +1,7 @@
-// How far each written decimal may be from the number that it stands for.
+// Evaluates the entries of a tableau of decimals, each with a bound on how far it may be from the
+// number that it stands for.
+// The precision is inferred from the table as a whole: from the most significant digits and the
+// most places among its decimals, leaving out those that are simple fractions.
 #pragma once
 
 #include <algorithm>
@@ -9,18 +12,22 @@
 
 namespace program {
 
-/// Whether a decimal is a simple fraction, as 0.5, 0.075 and 0.1875 are, which a rounded number is
-/// only by a rare chance.
+/// Whether a decimal is a simple fraction, as 0.5, 0.075 and 0.1875 are: its denominator is small,
+/// or has at most half as many digits as the decimal has places. A rounded number is so only by a
+/// rare chance.
 inline bool is_simple(const literal& x) {
   if (x.digits.size() <= 1 || x.exponent >= 0) return true;
+  // Admits 0.25 and 0.02. With 100, every number rounded to two places would pass for exact.
+  constexpr int small_denominator = 50;
   const integer denominator = value_of(x).denominator();
-  return denominator <= 50 || denominator * denominator <= power_of_ten(-x.exponent);
+  return denominator <= small_denominator || denominator * denominator <= power_of_ten(-x.exponent);
 }
 
+/// The `arithmetic` that evaluates written entries as `uncertain` numbers.
 class rounded_arithmetic {
  public:
   using value = uncertain;
-  /// For entries that are exact, but beyond exact arithmetic.
+  /// The precision for entries that are exact but beyond exact arithmetic, such as cube roots.
   static constexpr int fallback_digits = 60;
 
   rounded_arithmetic(const std::vector<const expression*>& entries, bool decimals_are_exact) {
@@ -34,7 +41,8 @@ class rounded_arithmetic {
         most_places_ = std::max(most_places_, -x.exponent);
       }
     }
-    uncertain::places = std::max(most_places_, is_rounded() ? 0 : fallback_digits) * 10 / 3 + 128;
+    uncertain::places =
+        std::max(most_places_, is_rounded() ? 0 : fallback_digits) * 10 / 3 + guard_bits;
   }
 
   bool has_decimals() const { return has_decimals_; }
@@ -46,11 +54,22 @@ class rounded_arithmetic {
   static uncertain root(const uncertain& x, int degree) { return x.root(degree); }
   static int sign(const uncertain& x) { return x.may_be_zero() ? 0 : x.estimate() < 0 ? -1 : 1; }
   static uncertain checked(const uncertain& x) {
-    if (std::abs(x.estimate()) + x.error() > 1e1100L) maths::past_limit("a value exceeds 1e1100");
+    if (std::abs(x.estimate()) + x.error() > max_value) maths::past_limit("a value exceeds 1e1100");
     return x;
   }
 
  private:
+  /// Bits beyond the table's digits, so that the errors of the arithmetic vanish beside its own.
+  static constexpr int guard_bits = 128;
+  /// Keeps products of values, and so their error bounds, within the range of a long double.
+  static constexpr long double max_value = 1e1100L;
+  /// In units of the last place. Half a unit would fail tables whose digits are cut off rather than
+  /// rounded, and a whole one would let 0.501 pass for 1/2.
+  static constexpr long double last_place_error = 0.9L;
+  /// A table with this many digits is taken for printed doubles, and trusted to 15 places.
+  static constexpr int min_double_digits = 15, max_double_digits = 21;
+  static constexpr long double double_error = 0.9e-15L;
+
   static int length(const literal& x) { return static_cast<int>(x.digits.size()); }
 
   long double error_of(const literal& x) const {
@@ -60,11 +79,10 @@ class rounded_arithmetic {
     // A much shorter number, such as 0.161 among doubles, has only lost its trailing zeros.
     if (2 * length(x) > longest_ && x.exponent > last_place && !is_simple(x))
       last_place = x.exponent;
-    // Nearly a unit: digits may be cut off rather than rounded, and yet 0.501 is not 1/2.
-    const long double error = 0.9L * std::pow(10.0L, last_place);
-    if (longest_ < 15 || longest_ > 21) return error;
+    const long double error = last_place_error * std::pow(10.0L, last_place);
+    if (longest_ < min_double_digits || longest_ > max_double_digits) return error;
     // Printed doubles carry the errors of their computation, however many digits are shown.
-    return std::max(error, 0.9e-15L * std::max(1.0L, uncertain(x, 0).estimate()));
+    return std::max(error, double_error * std::max(1.0L, uncertain(x, 0).estimate()));
   }
 
   bool has_decimals_ = false;

@@ -1,5 +1,7 @@
-// What `list` and `show` say.
+// Computes what `list` and `show` print: builds the method that a name describes, proves its
+// properties, and writes its entries in closed form or correctly rounded.
 #include <ctime>
+#include <limits>
 
 #include "maths/analyse.hpp"
 #include "maths/design.hpp"
@@ -25,11 +27,13 @@ scheme scheme_of(const design& method) {
   return method.kernels.size() == 1 ? first : maths::paired(first, sampled(method.kernels[1]));
 }
 
+/// All the digits of x, with an exponent only if it has no fractional part or many leading zeros.
 std::string decimal_text(const rounded& x) {
   if (x.mantissa == 0) return "0";
+  constexpr int max_leading_zeros = 12;  // more are hard to count by eye
   std::string digits = abs(x.mantissa).str();
   const int whole = static_cast<int>(digits.size()) + x.exponent;
-  if (x.exponent >= 0 || whole < -12) {
+  if (x.exponent >= 0 || whole < -max_leading_zeros) {
     digits.insert(1, digits.size() > 1 ? "." : "").append('e' + std::to_string(whole - 1));
   } else if (whole > 0) {
     digits.insert(static_cast<std::size_t>(whole), ".");
@@ -39,12 +43,13 @@ std::string decimal_text(const rounded& x) {
   return (x.mantissa < 0 ? "-" : "") + digits;
 }
 
-/// In pieces of 53 bits from the top, so that every partial sum is exact in the whole format.
+/// x as a sum of hexadecimal double literals, which any compiler reads exactly. The pieces go from
+/// the top, so that every partial sum is exact in the whole format.
 std::string binary_text(const rounded& x) {
   std::string sum;
   integer rest = abs(x.mantissa);
   while (rest != 0) {
-    const int shift = std::max(0, maths::bit_length(rest) - 53);
+    const int shift = std::max(0, maths::bit_length(rest) - std::numeric_limits<double>::digits);
     const integer piece = rest >> shift;
     rest -= piece << shift;
     std::array<char, 40> hex{};
@@ -80,10 +85,14 @@ table rounded_table(const scheme& method, maths::number_format format) {
                   format.radix == 2 ? binary_text : decimal_text);
 }
 
-/// A kernel of far higher degree than its rule leaves a full matrix, whose fractions grow quickly.
+/// The named methods take a small fraction of this. A kernel of far higher degree than its rule
+/// leaves a full matrix, whose fractions grow so quickly that it can take minutes.
+constexpr std::clock_t stability_seconds = 5;
+
+/// Empty if it takes too long, unless `patient`.
 stability_function stability_of(const scheme& method, std::size_t part, bool patient) {
   maths::stability_reduction<exact> reduction(method, part);
-  const std::clock_t deadline = std::clock() + 5 * CLOCKS_PER_SEC;
+  const std::clock_t deadline = std::clock() + stability_seconds * CLOCKS_PER_SEC;
   for (; !reduction.done(); reduction.step()) {
     if (!patient && std::clock() > deadline) return {};
   }
@@ -126,20 +135,24 @@ description describe(const std::string& method, notation entries, int digits, bo
     found.stability.push_back(stability_of(values, part, patient));
   }
   if (entries == notation::binary) {
+    // The precisions of float, double, the long double of x86, and __float128.
     for (const int bits : {24, 53, 64, 113}) {
       found.binary.push_back({bits, rounded_table(values, {2, bits})});
     }
   } else if (entries == notation::closed_form && !values.rule) {
     found.entries = table_of(values.a, values.metric[0], values.c, maths::to_string<exact>);
   } else {
-    // The first condition to fail may do so by as little as 16^-stages.
-    found.entry_digits = digits != 0 ? digits : std::max(20, 2 * static_cast<int>(values.size) + 4);
+    // The first condition to fail may do so by as little as 16^-stages, and `check` must see that.
+    constexpr int min_digits = 20;  // more than a double holds
+    found.entry_digits =
+        digits != 0 ? digits : std::max(min_digits, 2 * static_cast<int>(values.size) + 4);
     found.entries = rounded_table(values, {10, found.entry_digits});
   }
   return found;
 }
 
-/// Each row is that of a member with four stages, proved on the spot.
+/// No property is typed in: each row is proved on the member with R = 4, or K = 4 and S = 3, and
+/// its order is written relative to 2R = 8 or 2S = 6.
 std::vector<family> list_families() {
   std::vector<family> rows;
   for (const maths::family_description* entry : all_families()) {

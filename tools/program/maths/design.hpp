@@ -1,4 +1,5 @@
-// From the name of a method to its kernels and its rule.
+// Turns the parsed name of a method, such as rk<skew<1, 1/2>, gauss<3>>, into its kernels and its
+// rule, by recursive descent. It accepts what the library's types accept, with larger limits.
 #pragma once
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 
 namespace program {
 
+/// A method as kernels on a rule, before it is sampled.
 struct design {
   std::string name;
   const maths::family_description* family = nullptr;
@@ -29,7 +31,7 @@ inline std::vector<const maths::family_description*> all_families() {
   return all;
 }
 
-/// Each function adds to `name` the library's spelling of what it reads.
+/// Each function also appends the library's spelling of what it reads to the design's `name`.
 class method_name_reader {
  public:
   design read(const name_term& method) && {
@@ -50,6 +52,8 @@ class method_name_reader {
  private:
   static std::string shown(const name_term& term) { return cited(decode(term.word)); }
 
+  /// Checks the number of arguments, starts `space word<` in the name, and returns the arguments.
+  /// `parameters` describes them in the error message.
   const std::vector<name_term>& open(const char* space, const name_term& term, std::size_t least,
                                      std::size_t most, const std::string& parameters) {
     if (term.arguments.size() < least || term.arguments.size() > most) {
@@ -70,6 +74,7 @@ class method_name_reader {
       return parts.size() == 1 ? value(parts[0]) : value(parts[0]) / value(parts[1]);
     }
     if (!term.is_number) reject_usage("expected a number, not " + shown(term));
+    // Room for any std::ratio, which is two integers of 19 digits with a sign and a slash.
     constexpr limit parameter{40, "characters in a parameter of a method"};
     parameter.enforce(term.word.size());
     exact_arithmetic numbers;
@@ -132,6 +137,7 @@ class method_name_reader {
   }
 
   void rule(const name_term& term) {
+    // In the order of rule_family.
     const std::vector<std::string> names{"gauss", "radau_left", "radau_right", "lobatto"};
     const auto found = std::find(names.begin(), names.end(), term.word);
     if (found != names.end()) {
@@ -198,7 +204,8 @@ class method_name_reader {
     if (i < beta || j < alpha) reject_usage("a free term (i, j) needs i >= beta and j >= alpha");
     const exact factor = ratio(arguments[2]);
     std::size_t radicand = 1;
-    if (arguments.size() == 4) radicand = count(arguments[3], {1'000'000, "for a radicand"});
+    if (arguments.size() == 4)
+      radicand = count(arguments[3], {maths::max_term_radicand, "for a radicand"});
     if (term.word == "normalised") radicand *= (2 * i + 1) * (2 * j + 1);
     maths::add_term<exact>(to, i, j, factor * roots_.root(radicand, 2));
     close();

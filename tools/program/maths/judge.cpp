@@ -1,4 +1,6 @@
-// The findings of `check`.
+// Computes what `check` prints about a written tableau. Exact entries get a proof. Rounded
+// decimals, and entries beyond exact arithmetic, go through the same conditions with error bounds,
+// and the result says to how many digits they hold.
 #include "maths/analyse.hpp"
 #include "maths/decimals.hpp"
 #include "maths/maths.hpp"
@@ -15,6 +17,7 @@ struct part_values {
   maths::vec<F> b, c, embedded;
 };
 
+/// `inspect` sees each entry as it is evaluated, and may throw to stop early.
 template <arithmetic A, class F = typename A::value>
 std::vector<part_values<F>> evaluate_parts(const written_tableau& tableau, A& numbers,
                                            const std::invocable<const F&> auto& inspect) {
@@ -81,7 +84,7 @@ judgement judge_exactly(const written_tableau& tableau) {
     for (std::size_t k = 0; k < entry.size(); ++k) {
       const integer& own = entry[k].coefficient.denominator();
       common *= own / gcd(own, common % own);
-      if (maths::bit_length(common) > exact_arithmetic::most_bits) {
+      if (maths::bit_length(common) > exact_arithmetic::max_bits) {
         maths::past_limit("the common denominator is very long");
       }
     }
@@ -90,19 +93,27 @@ judgement judge_exactly(const written_tableau& tableau) {
   return judge_values(parts, is_zero);
 }
 
+/// Error bounds are long doubles, and the order conditions take high powers of the entries.
+constexpr long double max_rounded_entry = 1e15L;
+/// The least error that is reported, which keeps its logarithm finite: no entry has more digits.
+constexpr long double min_error = 1e-1000L;
+/// A quadrature that is right below degree p misses that degree by as little as 4^-p, so telling
+/// order p from a lower one takes log10(4) p digits.
+constexpr double digits_per_order = 0.6;
+
 judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& numbers) {
   long double coarsest =
       numbers.is_rounded() ? 0 : std::pow(10.0L, -numbers.fallback_digits - 0.5L);
   const auto parts = evaluate_parts(tableau, numbers, [&](const uncertain& entry) {
-    if (std::abs(entry.estimate()) > 1e15L) maths::past_limit("a rounded entry exceeds 1e15");
+    if (std::abs(entry.estimate()) > max_rounded_entry)
+      maths::past_limit("a rounded entry exceeds 1e15");
     coarsest = std::max(coarsest, entry.error() / std::max(1.0L, std::abs(entry.estimate())));
   });
   residual_test is_zero;
   judgement result = judge_values(parts, is_zero);
-  const long double worst = std::max({coarsest, is_zero.largest_accepted(), 1e-1000L});
+  const long double worst = std::max({coarsest, is_zero.largest_accepted(), min_error});
   result.digits = std::max(0, static_cast<int>(-std::log10(worst)));
-  // A quadrature that is right below degree p misses that degree by as little as 4^-p.
-  if (result.order > 0 && *result.digits < 0.6 * result.order) {
+  if (result.order > 0 && *result.digits < digits_per_order * result.order) {
     result.notes.emplace_back("so few digits cannot tell this order from a lower one; give more");
   }
   return result;

@@ -1,4 +1,5 @@
-// The library's exact algorithms, run on unbounded integers.
+// The mathematics behind `list`, `show` and `check`: the library's exact algorithms, run on
+// unbounded integers. This header includes none of them, which spares its users their compile time.
 #pragma once
 
 #include <string>
@@ -9,6 +10,7 @@
 
 namespace program {
 
+/// The rows of `list`.
 std::vector<family> list_families();
 
 enum class notation {
@@ -17,13 +19,15 @@ enum class notation {
   binary
 };
 
-/// With `digits` = 0, enough for `check` to find the order again. Unless `patient`, a
-/// stability function that takes more than a few seconds is left out, as an empty one.
+/// What `show` prints. With `digits` = 0, the entries have enough digits for `check` to find the
+/// order again. Unless `patient`, a stability function that takes more than a few seconds is left
+/// empty.
 description describe(const std::string& method, notation entries, int digits, bool patient);
 
 /// The library's spelling of a method: "gauss 3" gives "gauss<3>".
 std::string canonical_name(const std::string& method);
 
+/// What `check` prints.
 judgement judge(const written_tableau& tableau, bool decimals_are_exact);
 
 }  // namespace program

@@ -1,5 +1,8 @@
-// A number with a bound on its error, as a field for the library's conditions. A condition fails
-// only if the errors of the entries cannot explain its residual.
+// A fixed-point number with a bound on its error, as a `field` for the library's conditions. A
+// condition then fails only if the errors of the entries cannot explain its residual.
+//   (x +- r) + (y +- s) = x + y +- (r + s),    (x +- r) (y +- s) = x y +- (|x| s + (|y| + s) r).
+// The library's `ball` does not serve here: it holds only numbers below 2^56, and each must be told
+// its precision. The bounds here are not rounded outwards, as the result is no proof anyway.
 #pragma once
 
 #include <cmath>
@@ -25,6 +28,7 @@ class uncertain {
 
   long double estimate() const { return estimate_; }
   long double error() const { return error_; }
+  /// Exactly zero, so that the algorithms may skip it. A residual is tested by may_be_zero().
   bool is_zero() const { return scaled_.is_zero() && error_ == 0; }
   bool may_be_zero() const { return std::abs(estimate_) <= error_; }
 
@@ -56,6 +60,7 @@ class uncertain {
     if (may_be_zero()) return {0, std::pow(2 * error_, inverse)};
     const long double rough = std::pow(estimate_, inverse);
     int exponent = 0;
+    // The first guess is the leading 40 bits, rounded up so that it lies above the root.
     const auto leading = static_cast<long long>(std::frexp(rough, &exponent) * 0x1p40L) + 2;
     integer y = (integer(leading) << (places + exponent) >> 40) + 1;
     const integer target = scaled_ << (places * (n - 1));
