@@ -71,7 +71,7 @@ struct ball {
   static constexpr double negligible = estimate_error / 1024;
 
   /// The radius as an absolute number, plus the error of estimate(). The scaling stops once the
-  /// radius is negligible beside that error, since an underflow is not a constant expression.
+  /// radius is negligible beside that error, so that it cannot underflow.
   constexpr double slack() const {
     double absolute = radius;
     for (std::size_t k = 1; k < size && absolute > negligible; ++k) absolute /= limb_scale;

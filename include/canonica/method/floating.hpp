@@ -95,8 +95,8 @@ inline constexpr quick_line<T, Def::stages> quick_constant{line_balls<Def, Line,
 /// often need the later attempts; more would slow down every compilation.
 template <builtin_float T>
 inline constexpr std::size_t first_limbs = format_of<T>().digits <= 64 ? 4 : 5;
-/// 560 bits, for an entry very near zero or a tie. More would approach the limits that compilers
-/// set on one constant expression.
+/// 560 bits, for an entry very near zero or a tie. Each further limb adds to the work in one
+/// constant expression, which compilers limit.
 inline constexpr std::size_t last_limbs = 11;
 
 template <builtin_float T, definition Def, tableau_line Line, std::size_t J>

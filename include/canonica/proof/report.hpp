@@ -180,7 +180,7 @@ constexpr tree_report make_tree_report() {
 /// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
 /// a space where they can.
 constexpr std::string_view piece_of(std::string_view message, std::size_t k) {
-  constexpr std::size_t longest = 34;  // that Clang prints in full
+  constexpr std::size_t longest = 34;  // short enough for Clang to print in full
   std::size_t length = message.size();
   if (length > longest) {
     const std::size_t space = message.rfind(' ', longest - 1);

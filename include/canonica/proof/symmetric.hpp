@@ -24,7 +24,7 @@ constexpr F legendre_symmetry_residual(const scheme<F>& method, std::size_t part
 template <field F, zero_test<F> ZeroTest>
 constexpr check_result<F> check_legendre_symmetric(const scheme<F>& method,
                                                    const ZeroTest& is_zero) {
-  // The node polynomial of a Radau rule, L_R -+ L_{R-1}, changes under the reflection.
+  // The two terms of a Radau rule's node polynomial differ in parity, so it is not symmetric.
   if (!method.rule->is_symmetric()) {
     return {condition::mirrored_nodes, 0, method.size - 1, method.size - 1,
             F(-2 * method.rule->lower_sign())};

@@ -106,7 +106,7 @@ inline constexpr std::size_t on_stages = 40'000'000, on_legendre = 200'000;
 inline constexpr std::size_t min_trees = 20;
 /// Residuals for the low orders, which find_order checks in full whatever its own budget.
 inline constexpr std::size_t low_orders = 20'000;
-/// Residuals for B, C, D and symplecticity, which need fewer than 10 stages^2: never reached.
+/// Residuals for B, C, D and symplecticity, which need about 10 stages^2 at most.
 inline constexpr std::size_t fixed_checks = 1'000'000;
 /// Residuals for the search for a symmetric numbering of the stages.
 inline constexpr std::size_t symmetry = 300'000;
