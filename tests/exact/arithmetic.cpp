@@ -2,6 +2,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <limits>
 #include <random>
 #include <stdexcept>
 #include <string>
@@ -10,6 +11,8 @@
 #include <canonica/exact/legendre.hpp>
 #include <canonica/exact/rounding.hpp>
 #include <canonica/exact/text.hpp>
+
+#include "ball_holds.hpp"
 
 using namespace canonica;
 using namespace canonica::detail::maths;
@@ -37,17 +40,6 @@ sample random_integer(std::mt19937_64& random, unsigned max_bits) {
     if (random() % flips == 0) bit = 1 - bit;
   }
   return random() % 2 == 0 ? x : sample{-x.checked, -x.expected};
-}
-
-exact midpoint(const ball<dynamic>& x) {
-  exact sum;
-  for (std::size_t k = x.size; k-- > 0;) sum = sum / limb_base + x.limb[k];
-  return sum;
-}
-
-bool holds(const ball<dynamic>& x, const unbounded_surd& value) {
-  return unbounded_surd(midpoint(end_of(x, -1))) <= value &&
-         value <= unbounded_surd(midpoint(end_of(x, 1)));
 }
 
 }  // namespace
@@ -85,6 +77,12 @@ TEST_CASE("checked integers agree with unbounded ones on both sides of 127 bits"
     REQUIRE(big(a * c / b) == x * z / y);
     REQUIRE(big(a % b) == x % y);
   }
+}
+
+TEST_CASE("-2^127, which fits in 128 bits but has no negative there, is an ordinary result") {
+  const integer half = -power(integer(2), 126);
+  CHECK(big(-(half + half)) == big(1) << 127);
+  CHECK(big(-(half * 2)) == big(1) << 127);
 }
 
 TEST_CASE("overflow throws") {
@@ -137,6 +135,19 @@ TEST_CASE("surds form an ordered field, and balls hold their results") {
   }
   const exact long_fraction(-power(big(3), 100), power(big(7), 55));
   CHECK(holds(enclose<dynamic>(long_fraction, 4), long_fraction));
+}
+
+TEST_CASE("the ends of a ball lie outside a radius that is no whole number of units") {
+  ball<dynamic> x(2, 0);
+  x.radius = 2.5;
+  const exact edge(5, big(2) * limb_base);
+  CHECK(holds(x, edge));
+  CHECK(holds(x, -edge));
+}
+
+TEST_CASE("a subnormal float is refused, since it would be rounded twice") {
+  CHECK(scaled_float<float>(1, -126) == std::numeric_limits<float>::min());
+  CHECK_THROWS_AS(scaled_float<float>(3, -128), std::overflow_error);
 }
 
 TEST_CASE("rounding agrees with the processor's division") {

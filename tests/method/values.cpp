@@ -9,6 +9,7 @@
 
 #include <canonica/catalogue.hpp>
 
+#include "../exact/ball_holds.hpp"
 #include "../proof/published.hpp"
 #include "all_trees.hpp"
 #include "reference.hpp"
@@ -225,6 +226,24 @@ TEST_CASE("pruning never changes the order") {
     above_bound += order > c + d + 1 ? 1 : 0;
   }
   CHECK(above_bound > 10);
+}
+
+TEST_CASE("order 8 is settled with no budget for trees") {
+  // HBVM(5, 4) has order 8 and B(10), so only a tree of 9 vertices can show that.
+  const auto found = find_order(all_families()[10].build<Q>(5, 4), exactly_zero(), 0);
+  CHECK(found.settled);
+  CHECK(found.order == 8);
+}
+
+TEST_CASE("the balls of the Gauss nodes hold their closed forms") {
+  // The zeros of L_3 in x = 2c - 1 are 0 and +-sqrt(3/5).
+  const S root = S::root(Q(3, 5));
+  for (const std::size_t limbs : {std::size_t{2}, std::size_t{4}, std::size_t{11}}) {
+    const auto nodes = enclose_nodes<dynamic>({rule_family::gauss, 3}, limbs);
+    CHECK(holds(nodes[0].legendre[1], -root));
+    CHECK(holds(nodes[2].c, (1 + root) / 2));
+    CHECK(holds(nodes[0].b, Q(5, 18)));
+  }
 }
 
 TEST_CASE("the stability function has the Taylor coefficients b A^(k-1) 1") {

@@ -54,6 +54,18 @@ static_assert(is_symplectic<verlet> && is_symmetric<verlet> && order<verlet> == 
 static_assert(verlet::a_hat<surd> == lobatto_iiia_iiib<2>::a_hat<surd> && !has_b_hat<verlet>);
 static_assert(largest_c<verlet> == 2 && largest_c_hat<verlet> == 0 && largest_d_hat<verlet> == 2);
 
+// The conditions of a pair are not symmetric in i and j. This one fails only below the diagonal:
+// b_1 a_hat_10 + b_0 a_01 - b_1 b_0 = 1/2 + 0 - 1/4.
+constexpr auto spoilt_iiib = butcher({{q(1, 2), 0}, {1, 0}}, {q(1, 2), q(1, 2)});
+using spoilt_verlet = typed_prk<iiia, spoilt_iiib>;
+static_assert(!is_symplectic_if_separable<spoilt_verlet>);
+static_assert(symplecticity<spoilt_verlet>.i == 1 && symplecticity<spoilt_verlet>.j == 0 &&
+              symplecticity<spoilt_verlet>.residual == q(1, 4));
+
+// A pair is symmetric only if its second tableau is too, on stages and in Legendre coefficients.
+static_assert(!is_symmetric<spoilt_verlet>);
+static_assert(!is_symmetric<prk<kernel::skew<1>, rule::gauss<2>, kernel::diagonal<1>>>);
+
 // Time is a leaf of its own: the midpoint rule sampled at the wrong time has order 1.
 constexpr auto mistimed = butcher({{q(1, 2)}}, {1}, {0});
 static_assert(order<typed_rk<mistimed>> == 1 && !is_symmetric<typed_rk<mistimed>>);
@@ -65,6 +77,11 @@ constexpr auto twins = butcher({{q(1, 8), q(3, 8)}, {q(1, 8), q(3, 8)}}, {q(1, 4
 static_assert(!is_symmetric<typed_rk<shuffled>> && is_symmetric<typed_rk<twins>>);
 static_assert(
     is_symmetric<rk<kernel::skew<1>, rule::interpolatory<ratio<0>, ratio<1>, ratio<1, 2>>>>);
+
+// Each stage is its own mirror image here, and only 2 a_01 = b_1 fails, above the diagonal.
+constexpr auto lower_twins =
+    butcher({{q(1, 8)}, {q(1, 8), q(3, 8)}}, {q(1, 4), q(3, 4)}, {q(1, 2), q(1, 2)});
+static_assert(!is_symmetric<typed_rk<lower_twins>>);
 
 // Explicit methods, where the simplifying assumptions prove almost nothing.
 using fehlberg = typed_rk<published::fehlberg>;
@@ -80,6 +97,19 @@ static_assert(has_b_hat<ruth> && ruth::b_hat<double>[1] == 0.75);
 static_assert(!is_symplectic<ruth> && is_symplectic_if_separable<ruth> && order<ruth> == 1);
 static_assert(!is_symplectic_if_separable<trapezoidal>);
 static_assert(symplecticity<ruth>.message == "stages (0, 0): b_i - b_hat_i = 3/8");
+
+// A splitting whose weights differ in the last stage only. Its kicks sum to 3/2, so it has order 0.
+constexpr auto two_drifts = butcher({{}, {q(1, 2)}}, {q(1, 2), q(1, 2)});
+constexpr auto long_kicks = butcher({{q(1, 2)}, {q(1, 2), 1}}, {q(1, 2), 1});
+using uneven = typed_prk<two_drifts, long_kicks>;
+static_assert(symplecticity<uneven>.message == "stages (1, 1): b_i - b_hat_i = -1/2");
+static_assert(failing_tree<uneven>.message == "order 0; the tree p has the residual 1/2");
+
+// The midpoint rule for q, and Euler's method at the half time for p. Both have B(2), but D(1)
+// holds only with the weights of q, and sum b_hat_i a_ij is 0 rather than 1/2.
+constexpr auto takes_midpoint = butcher({{q(1, 2)}, {}}, {1, 0}, {q(1, 2), q(1, 2)});
+constexpr auto takes_start = butcher({{q(1, 2)}, {}}, {0, 1});
+static_assert(order<typed_prk<takes_midpoint, takes_start>> == 1);
 
 // Surds, typed in.
 constexpr auto two_stage_gauss = butcher(

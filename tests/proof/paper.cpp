@@ -120,6 +120,25 @@ static_assert(order_bound::retrieved_rk<method_1<ratio<1>>> == 5);
 static_assert(order_bound::retrieved_rk<rk<kernel::skew<3>, rule::lobatto<3>>> == 3);
 static_assert(order_bound::retrieved_rk<rk<kernel::skew<3>, rule::gauss<1>>> == 1);
 
+// Theorem 2.4 tells the two degrees apart. Both kernels have C(2) and D(2), and the rule has
+// order 6. Degree 6 in sigma leaves alpha = 0 and beta = 2; in tau, it leaves alpha = 2 and beta =
+// 0.
+using high_in_sigma = kernel::general<2, 2, term::legendre<2, 6, ratio<1>>>;
+using high_in_tau = kernel::general<2, 2, term::legendre<6, 2, ratio<1>>>;
+static_assert(order_bound::retrieved_rk<rk<high_in_sigma, rule::gauss<3>>> == 2);
+static_assert(order_bound::retrieved_rk<rk<high_in_tau, rule::gauss<3>>> == 3);
+
+// Theorem 2.5 takes the higher degrees, of whichever kernel has them. Alone, skew<2> would give 5.
+template <class Kernel, class KernelHat>
+constexpr int pair_bound = order_bound::retrieved_prk<prk<Kernel, rule::gauss<3>, KernelHat>>;
+static_assert(pair_bound<kernel::skew<2>, high_in_sigma> == 2 &&
+              pair_bound<high_in_sigma, kernel::skew<2>> == 2);
+static_assert(pair_bound<kernel::skew<2>, high_in_tau> == 3 &&
+              pair_bound<high_in_tau, kernel::skew<2>> == 3);
+
+// Corollary 3.2 never exceeds the order of the rule: here p = 4, and 2 alpha + 1 = 5.
+static_assert(order_bound::symplectic_prk<prk<kernel::skew<2>, rule::gauss<2>>> == 4);
+
 // Theorem 2.2, and the bound of Theorem 2.1.
 template <std::size_t Alpha, std::size_t Beta>
 using free_kernel = kernel::general<Alpha, Beta, term::normalised<Beta, Alpha, ratio<1, 3>>>;
