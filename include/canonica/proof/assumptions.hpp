@@ -72,8 +72,9 @@ constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
   return true;
 }
 
-/// For p = tau^k each residual, times k + 1, obeys a linear recurrence in k of order at most 2s +
-/// 1. So if this many vanish, all do. One fewer would not do: Gauss has B(2s), and not B(2s + 1).
+/// For p = tau^k each residual, times k + 1, obeys a linear recurrence in k whose order is at most
+/// this number. So if this many vanish, all do. One fewer would not do: Gauss has B(2s), and not
+/// the next.
 constexpr std::size_t deciding_degrees(std::size_t stages) { return 2 * stages + 1; }
 
 constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {

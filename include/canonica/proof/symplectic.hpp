@@ -1,8 +1,8 @@
 // Proves that a method, a pair or a kernel is symplectic, by the conditions of Lasagni, Sanz-Serna
 // and Suris, and of Sun for a pair. For all i and j,
 //   b_i a_hat_ij + b_hat_j a_ji = b_i b_hat_j,    b_i = b_hat_i.
-// A single method has a_hat = a and b_hat = b. For kernels they read A_hat(tau, sigma) + A(sigma,
-// tau) = 1.
+// A single method has a_hat = a and b_hat = b. For kernels the conditions read
+//   A_hat(tau, sigma) + A(sigma, tau) = 1.
 #pragma once
 
 #include <cstddef>
