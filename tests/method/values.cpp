@@ -9,6 +9,7 @@
 
 #include <canonica/catalogue.hpp>
 
+#include "../exact/ball_holds.hpp"
 #include "../proof/published.hpp"
 #include "all_trees.hpp"
 #include "reference.hpp"
@@ -78,6 +79,13 @@ std::vector<family_description> all_families() {
   boost::hana::for_each(canonica::catalogue::families,
                         [&](const family_description& family) { all.push_back(family); });
   return all;
+}
+
+template <exact_field F>
+polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
+  stability_reduction<F> reduction(method, part);
+  while (!reduction.done()) reduction.step();
+  return reduction.result();
 }
 
 void check_routes_agree(const scheme<Q>& rational_route, const scheme<S>& surd_route) {
@@ -220,16 +228,46 @@ TEST_CASE("pruning never changes the order") {
   CHECK(above_bound > 10);
 }
 
-TEST_CASE("the short cut for dense matrices gives the stability function of the long way") {
+TEST_CASE("order 8 is settled with no budget for trees") {
+  // HBVM(5, 4) has order 8 and B(10), so only a tree of 9 vertices can show that.
+  const auto found = find_order(all_families()[10].build<Q>(5, 4), exactly_zero(), 0);
+  CHECK(found.settled);
+  CHECK(found.order == 8);
+}
+
+TEST_CASE("the balls of the Gauss nodes hold their closed forms") {
+  // The zeros of L_3 in x = 2c - 1 are 0 and +-sqrt(3/5).
+  const S root = S::root(Q(3, 5));
+  for (const std::size_t limbs : {std::size_t{2}, std::size_t{4}, std::size_t{11}}) {
+    const auto nodes = enclose_nodes<dynamic>({rule_family::gauss, 3}, limbs);
+    CHECK(holds(nodes[0].legendre[1], -root));
+    CHECK(holds(nodes[2].c, (1 + root) / 2));
+    CHECK(holds(nodes[0].b, Q(5, 18)));
+  }
+}
+
+TEST_CASE("the stability function has the Taylor coefficients b A^(k-1) 1") {
+  const auto check = [](const scheme<Q>& method) {
+    const auto [numerator, denominator] = find_stability(method);
+    // Two ratios of degree s are equal if their series agree up to degree 2s.
+    vec<Q> series{1}, stages = method.one;
+    for (std::size_t k = 0; k <= 2 * method.size; ++k) {
+      Q product;
+      for (std::size_t j = 0; j <= k && j < denominator.size(); ++j) {
+        product = product + denominator[j] * series[k - j];
+      }
+      CHECK((product == (k < numerator.size() ? numerator[k] : Q(0))));
+      series.push_back(dot<Q>(method.metric[0], stages));
+      stages = times_column<Q>(method.a[0], stages);
+    }
+  };
   for (const std::size_t degree : {std::size_t{2}, std::size_t{5}, std::size_t{7}}) {
     const matrix<Q> kernel = named_kernel<Q>(kernel_family::diagonal, degree);
-    const auto method = interpolatory_scheme<Q>(kernel, {0, Q(1, 5), Q(1, 3), Q(3, 4), 1});
-    stability_search<Q> search(method, 0);
-    while (!search.done()) search.step();
-    const auto quick = dense_stability<Q>(method.a[0], method.metric[0], method.one);
-    CHECK((quick.numerator == search.result().numerator));
-    CHECK((quick.denominator == search.result().denominator));
+    check(interpolatory_scheme<Q>(kernel, {0, Q(1, 5), Q(1, 3), Q(3, 4), 1}));
   }
+  // The first two rows have the same sum, so the elimination meets a zero pivot and must swap.
+  check(
+      tableau_scheme<Q>({{1, 0, 2}, {0, 3, 0}, {1, 1, 5}}, {Q(1, 2), Q(1, 3), Q(1, 6)}, {3, 3, 7}));
 }
 
 TEST_CASE("without pruning, every tree is listed") {
@@ -282,7 +320,7 @@ TEST_CASE("a failure on a rule is located at stages") {
 
 TEST_CASE("a typed-in tableau builds over unbounded numbers") {
   using method = canonica::typed_rk<published::fehlberg>;
-  CHECK(find_order(method::recipe_type::build<Q>()).order == 8);
+  CHECK(find_order(method::definition_type::build<Q>()).order == 8);
 }
 
 TEST_CASE("bad values are refused") {

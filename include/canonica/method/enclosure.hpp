@@ -1,8 +1,14 @@
-// The nodes, the weights and the entries of a tableau, enclosed in balls.
+// The nodes, weights and entries of a tableau on a Gauss, Radau or Lobatto rule, enclosed in balls
+// for rounding.
+// The scheme holds its matrix M in Legendre coefficients. With V_in = L_n(c_i), the tableau is
+//   a = V M V^-1,    (V^-1)_nj = b_j L_n(c_j) inverse_norm(n),
+// where the inverse follows from the orthogonality of the L_n under the rule. A node is first found
+// approximately, and then proved to lie within a computed distance of a root.
 #pragma once
 
 #include <cstddef>
 #include <numbers>
+#include <optional>
 
 #include <canonica/exact/ball.hpp>
 #include <canonica/method/scheme.hpp>
@@ -24,30 +30,36 @@ template <std::size_t Size>
 using enclosed_nodes = list<enclosed_node<Size>, Size == dynamic ? dynamic : fixed_capacity>;
 
 /// A root x = 2c - 1 of the node polynomial in double, and the derivative there.
-struct rough_root {
+struct approximate_root {
   double x = 0;
   double slope = 1;
 };
 
 /// Newton's iteration from the asymptotic formula for the zeros of Jacobi polynomials. Nothing
-/// relies on its success: enclose_node and check_separated prove the result.
-constexpr rough_root find_root(const quadrature& rule, std::size_t i) {
+/// relies on its success: legendre_at_root and check_separated prove the result.
+constexpr approximate_root find_root(const quadrature& rule, std::size_t i) {
   const double left = rule.has_zero() ? 0.5 : 0, right = rule.has_one() ? 0.5 : 0;
   const double angle = std::numbers::pi * (static_cast<double>(i) + 0.75 - left) /
                        (static_cast<double>(rule.size) + 0.5 - left - right);
-  rough_root root;
-  double term = -1;  // x = -cos(angle)
-  for (int k = 1; k < 30; k += 2, term *= -angle * angle / ((k - 2) * (k - 1))) root.x += term;
-  for (int iteration = 0; iteration < 6; ++iteration) {
-    double value = 1, before = 0, slope = 0, tail = 0, tail_slope = 0;
+  approximate_root root;
+  // x = -cos(angle) by its Taylor series, as std::cos is not constexpr. This degree reaches the
+  // precision of a double up to pi.
+  constexpr int taylor_degree = 30;
+  // From a guess with two good digits Newton's iteration needs three or four; the rest is margin.
+  constexpr int newton_iterations = 6;
+  double term = -1;
+  for (int k = 1; k < taylor_degree; k += 2, term *= -angle * angle / ((k - 2) * (k - 1)))
+    root.x += term;
+  for (int iteration = 0; iteration < newton_iterations; ++iteration) {
+    double value = 1, before = 0, slope = 0, lower = 0, lower_slope = 0;
     for (std::size_t k = 0; k < rule.size; ++k) {
-      if (k + rule.tail_gap() == rule.size) tail = value, tail_slope = slope;
+      if (k + rule.end_nodes() == rule.size) lower = value, lower_slope = slope;
       const auto n = static_cast<double>(k);
       const double next = ((2 * n + 1) * root.x * value - n * before) / (n + 1);
       slope = (n + 1) * value + root.x * slope, before = value, value = next;
     }
-    root.slope = slope - rule.tail_sign() * tail_slope;
-    root.x -= (value - rule.tail_sign() * tail) / root.slope;
+    root.slope = slope - rule.lower_sign() * lower_slope;
+    root.x -= (value - rule.lower_sign() * lower) / root.slope;
   }
   return root;
 }
@@ -66,30 +78,35 @@ constexpr balls<Size> enclose_legendre(const ball<Size>& x, std::size_t degree) 
 
 template <std::size_t Size>
 constexpr ball<Size> node_polynomial(const quadrature& rule, const balls<Size>& legendre) {
-  return combine(1, legendre[rule.size], -rule.tail_sign(), legendre[rule.size - rule.tail_gap()]);
+  return combine(1, legendre[rule.size], -rule.lower_sign(),
+                 legendre[rule.size - rule.end_nodes()]);
 }
 
 /// L_0, ..., L_R at a root. A polynomial p of degree R has a root within R |p(x) / p'(x)| of any x.
 template <std::size_t Size>
 constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, std::size_t limbs) {
-  const rough_root rough = find_root(rule, i);
-  ball<Size> x = point_near<Size>(rough.x, limbs);
-  ball<Size> gain = point_near<Size>(-1 / rough.slope, limbs);
+  const approximate_root guess = find_root(rule, i);
+  ball<Size> x = point_near<Size>(guess.x, limbs);
+  ball<Size> minus_inverse_slope = point_near<Size>(-1 / guess.slope, limbs);
   balls<Size> values = enclose_legendre(x, rule.size);
-  // The chord method, which gains what the double slope is good for in each round.
-  const std::size_t bits_gained = rule.size <= 16 ? 42 : 28;
-  for (std::size_t bits = 48; bits < limb_bits * (limbs - 1); bits += bits_gained) {
-    add_product(x, gain, node_polynomial<Size>(rule, values));
+  // The chord method: each round gains as many bits as the slope in double is good to, which is
+  // fewer for many nodes. These estimates only set the number of rounds; if they are too high, the
+  // ball is still valid, but too wide to round.
+  constexpr std::size_t root_bits = 48, slope_bits = 42, few_nodes = 16;
+  const std::size_t bits_gained = rule.size <= few_nodes ? slope_bits : guess_bits;
+  for (std::size_t bits = root_bits; bits < limb_bits * (limbs - 1); bits += bits_gained) {
+    add_product(x, minus_inverse_slope, node_polynomial<Size>(rule, values));
     x.radius = 0;
     values = enclose_legendre(x, rule.size);
   }
-  // L_n' = (2n - 1) L_{n-1} + (2n - 5) L_{n-3} + ...
+  // The slope of the node polynomial, from L_n' = (2n - 1) L_{n-1} + (2n - 5) L_{n-3} + ...
   ball<Size> slope(limbs, 0);
   for (std::size_t k = 0; k < rule.size; ++k) {
     const std::size_t below = rule.size - k;
-    const bool in_tail = below > rule.tail_gap() && (below - rule.tail_gap()) % 2 == 1;
-    const long long share = (below % 2 == 1 ? 1 : 0) - (in_tail ? rule.tail_sign() : 0);
-    if (share != 0) slope = combine(1, slope, share * static_cast<long long>(2 * k + 1), values[k]);
+    const bool in_lower = below > rule.end_nodes() && (below - rule.end_nodes()) % 2 == 1;
+    const long long multiple = (below % 2 == 1 ? 1 : 0) - (in_lower ? rule.lower_sign() : 0);
+    if (multiple != 0)
+      slope = combine(1, slope, multiple * static_cast<long long>(2 * k + 1), values[k]);
   }
   const double distance = static_cast<double>(rule.size) *
                           units_bound(node_polynomial<Size>(rule, values)) / slope.lower_bound();
@@ -107,12 +124,11 @@ constexpr balls<Size> legendre_at_root(const quadrature& rule, std::size_t i, st
 template <std::size_t Size>
 constexpr enclosed_node<Size> enclose_node(const quadrature& rule, std::size_t i,
                                            std::size_t limbs) {
-  const bool is_zero = rule.has_zero() && i == 0, is_one = rule.has_one() && i + 1 == rule.size;
-  const bool is_half = rule.has_half() && 2 * i + 1 == rule.size;
-  const ball<Size> one(limbs, 1), known(limbs, is_zero ? -1 : is_one ? 1 : 0);
+  const std::optional<int> x = rational_node(rule, i);
+  const ball<Size> one(limbs, 1);
   enclosed_node<Size> node;
-  node.legendre = is_zero || is_one || is_half ? enclose_legendre(known, rule.size)
-                                               : legendre_at_root<Size>(rule, i, limbs);
+  node.legendre = x ? enclose_legendre(ball<Size>(limbs, *x), rule.size)
+                    : legendre_at_root<Size>(rule, i, limbs);
   node.c = combine(1, node.legendre[1], 1, one, 2);
   node.legendre.pop_back();
   ball<Size> sum(limbs, 0);
@@ -125,13 +141,13 @@ constexpr enclosed_node<Size> enclose_node(const quadrature& rule, std::size_t i
   return node;
 }
 
-/// The node 1 - c of a symmetric rule.
+/// The node 1 - c of a symmetric rule, from L_n(1 - c) = (-1)^n L_n(c). That halves the work.
 template <std::size_t Size>
 constexpr enclosed_node<Size> mirrored(enclosed_node<Size> node) {
   node.c = ball<Size>(node.c.size, 1) - node.c;
   for (std::size_t n = 1; n < node.dual.size(); n += 2) {
-    node.legendre[n] = combine(-1, node.legendre[n], 0, node.c);
-    node.dual[n] = combine(-1, node.dual[n], 0, node.c);
+    node.legendre[n] = -node.legendre[n];
+    node.dual[n] = -node.dual[n];
   }
   return node;
 }
@@ -140,7 +156,8 @@ constexpr bool is_mirror_image(const quadrature& rule, std::size_t i) {
   return rule.is_symmetric() && 2 * i >= rule.size;
 }
 
-/// R ascending disjoint balls, each with a root, hold the R roots one by one.
+/// Proves that no root was found twice: R ascending disjoint balls, each with a root, hold all R
+/// roots in order.
 template <std::size_t Size>
 constexpr void check_separated(const enclosed_nodes<Size>& nodes) {
   for (std::size_t i = 1; i < nodes.size(); ++i) {
@@ -183,31 +200,32 @@ constexpr balls<Size> enclose_row(const balls<Size>& left, const matrix<F>& m,
   return row;
 }
 
+enum class line_kind { a, b, c };
+
 /// One line of a Butcher tableau: a row of a, the weights or the nodes.
 struct tableau_line {
-  enum class kind { a, b, c };
-  kind of = kind::a;
+  line_kind of = line_kind::a;
   std::size_t part = 0;
   std::size_t row = 0;
 };
 
-/// For a scheme without a rule.
+/// The entries of a line, for a scheme without a rule.
 template <field F>
 constexpr const vec<F>& exact_line(const scheme<F>& method, const tableau_line& line) {
-  if (line.of == tableau_line::kind::a) return method.a[line.part][line.row];
-  return line.of == tableau_line::kind::b ? method.metric[line.part] : method.c;
+  if (line.of == line_kind::a) return method.a[line.part][line.row];
+  return line.of == line_kind::b ? method.metric[line.part] : method.c;
 }
 
-/// For a scheme with a rule.
+/// Balls around the entries of a line, for a scheme with a rule.
 template <exact_field F, std::size_t Size>
 constexpr balls<Size> enclose_line(const scheme<F>& method, const tableau_line& line,
                                    const enclosed_nodes<Size>& nodes) {
-  if (line.of == tableau_line::kind::a) {
+  if (line.of == line_kind::a) {
     return enclose_row<F, Size>(nodes[line.row].legendre, method.a[line.part], nodes);
   }
   balls<Size> entries;
   for (std::size_t j = 0; j < method.size; ++j) {
-    entries.push_back(line.of == tableau_line::kind::b ? nodes[j].b : nodes[j].c);
+    entries.push_back(line.of == line_kind::b ? nodes[j].b : nodes[j].c);
   }
   return entries;
 }

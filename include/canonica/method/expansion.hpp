@@ -1,25 +1,25 @@
-// A kernel as a value: the square matrix K of A(tau, sigma) = sum K_mn L_m(tau) L_n(sigma).
+// A kernel as a value: the square matrix K of its Legendre expansion
+//   A(tau, sigma) = sum of K_mn L_m(tau) L_n(sigma).
 // The kernels are those of Tang, Lang and Luo, "Construction of symplectic (partitioned)
-// Runge-Kutta methods with continuous stage". Their P_n is sqrt(2n + 1) L_n, so their
-// xi_{n+1} P_{n+1} P_n is L_{n+1} L_n / 2.
+// Runge-Kutta methods with continuous stage". Their P_n is sqrt(2n + 1) L_n, so their xi_{n+1}
+// P_{n+1} P_n is L_{n+1} L_n / 2, and no square root is needed.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 
 #include <canonica/exact/field.hpp>
 
 namespace canonica::detail::maths {
 
-constexpr std::size_t smaller(std::size_t a, std::size_t b) { return a < b ? a : b; }
-constexpr std::size_t larger(std::size_t a, std::size_t b) { return a < b ? b : a; }
-/// a - b, or zero.
-constexpr std::size_t excess(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
+/// a - b, or zero if b is larger.
+constexpr std::size_t saturating_minus(std::size_t a, std::size_t b) { return a < b ? 0 : a - b; }
 
 /// Adds coefficient * L_m(tau) L_n(sigma), and enlarges the matrix if it must.
 template <field F>
 constexpr void add_term(matrix<F>& kernel, std::size_t m, std::size_t n, const F& coefficient) {
   if (coefficient.is_zero()) return;
-  while (kernel.size() <= larger(m, n)) {
+  while (kernel.size() <= std::max(m, n)) {
     for (std::size_t i = 0; i < kernel.size(); ++i) kernel[i].push_back(F(0));
     kernel.push_back(zero_vector<F>(kernel.size() + 1));
   }
@@ -30,10 +30,12 @@ constexpr void add_term(matrix<F>& kernel, std::size_t m, std::size_t n, const F
 template <field F>
 constexpr matrix<F> general_kernel(std::size_t alpha, std::size_t beta) {
   const F half = quotient<F>(1, 2);
-  matrix<F> kernel = zero_matrix<F>(larger(alpha, beta) + 1);
+  matrix<F> kernel = zero_matrix<F>(std::max(alpha, beta) + 1);
   kernel[0][0] = half;
-  for (std::size_t n = 0; n < larger(alpha, excess(beta, 1)); ++n) kernel[n + 1][n] = half;
-  for (std::size_t n = 0; n < larger(beta, excess(alpha, 1)); ++n) kernel[n][n + 1] = -half;
+  for (std::size_t n = 0; n < std::max(alpha, saturating_minus(beta, 1)); ++n)
+    kernel[n + 1][n] = half;
+  for (std::size_t n = 0; n < std::max(beta, saturating_minus(alpha, 1)); ++n)
+    kernel[n][n + 1] = -half;
   return kernel;
 }
 
@@ -70,6 +72,7 @@ constexpr matrix<F> conjugate_kernel(const matrix<F>& kernel) {
   return result;
 }
 
+/// The degrees of a kernel in its two variables: the paper's d^tau and d^sigma.
 struct kernel_degrees {
   std::size_t tau = 0;
   std::size_t sigma = 0;
@@ -80,7 +83,7 @@ constexpr kernel_degrees degrees_of(const matrix<F>& kernel) {
   kernel_degrees degrees;
   for (std::size_t m = 0; m < kernel.size(); ++m) {
     for (std::size_t n = 0; n < kernel.size(); ++n) {
-      if (!kernel[m][n].is_zero()) degrees = {m, larger(degrees.sigma, n)};
+      if (!kernel[m][n].is_zero()) degrees = {m, std::max(degrees.sigma, n)};
     }
   }
   return degrees;

@@ -1,7 +1,12 @@
-// Kernels A(tau, sigma) as types. Theorems and examples are numbered as in Tang, Lang and Luo.
-// After a refusal each type carries on with harmless values, so that its message is the only one.
+// The kernels A(tau, sigma) of continuous-stage Runge-Kutta methods, as types. Such a method is
+//   Z(tau) = z_0 + h * integral of A(tau, sigma) f(Z(sigma)) d sigma,
+//   z_1    = z_0 + h * integral of f(Z(tau)) d tau,
+// with both integrals over [0, 1]. Theorems and examples are numbered as in Tang, Lang and Luo (see
+// expansion.hpp). After a failed static_assert each type carries on with harmless values, so that
+// its message is the only one.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -13,7 +18,11 @@
 namespace canonica {
 namespace detail::maths {
 
+/// What the named methods need on the largest rule, of `max_nodes`.
 inline constexpr std::size_t max_degree = 16;
+
+/// Keeps the radicands short enough for their products to fit in 64 bits in the usual cases.
+inline constexpr std::intmax_t max_term_radicand = 1'000'000;
 
 /// A static_assert that fails in a class spoils the class for Clang, and each use adds an error.
 /// In a function whose address is taken it is reported once, and the class stays whole.
@@ -34,14 +43,14 @@ concept kernel_term = requires {
 template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand, std::size_t Norms>
 struct basic_term {
   static constexpr bool is_valid =
-      larger(I, J) <= max_degree && Radicand > 0 && Radicand <= 1000000;
+      std::max(I, J) <= max_degree && Radicand > 0 && Radicand <= max_term_radicand;
   static void check() {
     static_assert(is_valid,
                   "canonica: a term needs degrees of at most 16, and a radicand from 1 to 1000000");
   }
   static_assert(instantiates<&check>);
-  static constexpr std::size_t tau_degree = smaller(I, max_degree);
-  static constexpr std::size_t sigma_degree = smaller(J, max_degree);
+  static constexpr std::size_t tau_degree = std::min(I, max_degree);
+  static constexpr std::size_t sigma_degree = std::min(J, max_degree);
   static constexpr square_split split =
       split_square(is_valid ? Radicand * static_cast<std::intmax_t>(Norms) : 1);
   static constexpr bool is_rational = split.inside == 1 || Ratio::num == 0;
@@ -63,14 +72,15 @@ constexpr matrix<F> with_terms(matrix<F> kernel) {
   return kernel;
 }
 
+/// Rationals wherever they suffice, since surds cost the compiler far more.
 template <bool Rational>
 using field_for = std::conditional_t<Rational, rational, surd>;
 
 template <kernel_family Family, std::size_t S, std_ratio Lambda = std::ratio<0>>
 struct named_kernel_type {
-  static constexpr std::size_t least = Family == kernel_family::collocation ? 1 : 0;
+  static constexpr std::size_t min_degree = Family == kernel_family::collocation ? 1 : 0;
   static void check() {
-    static_assert(S >= least, "canonica: kernel::collocation<S> needs S >= 1");
+    static_assert(S >= min_degree, "canonica: kernel::collocation<S> needs S >= 1");
     static_assert(S <= max_degree, "canonica: a kernel's S is limited to 16");
   }
   static_assert(instantiates<&check>);
@@ -78,13 +88,14 @@ struct named_kernel_type {
 
   template <exact_field F>
   static constexpr matrix<F> expansion() {
-    return named_kernel(Family, larger(least, smaller(S, max_degree)),
+    return named_kernel(Family, std::clamp(S, min_degree, max_degree),
                         quotient<F>(Lambda::num, Lambda::den));
   }
 };
 
+/// Whether A(tau, sigma) + A(sigma, tau) = 1, that is, whether A - 1/2 is skew.
 template <exact_field F>
-constexpr bool is_skew_beside_half(const matrix<F>& kernel) {
+constexpr bool is_own_conjugate(const matrix<F>& kernel) {
   const matrix<F> conjugate = conjugate_kernel<F>(kernel);
   for (std::size_t m = 0; m < kernel.size(); ++m) {
     for (std::size_t n = 0; n <= m; ++n) {
@@ -96,6 +107,7 @@ constexpr bool is_skew_beside_half(const matrix<F>& kernel) {
 
 }  // namespace detail::maths
 
+/// A kernel of this file: `expansion<F>()` is the matrix of its Legendre coefficients.
 template <class K>
 concept stage_kernel = requires {
   { K::is_rational } -> std::convertible_to<bool>;
@@ -134,7 +146,7 @@ struct diagonal : detail::maths::named_kernel_type<detail::maths::kernel_family:
 template <std::size_t Alpha, std::size_t Beta, detail::maths::kernel_term... Gamma>
 struct general {
   static void check() {
-    static_assert(detail::maths::larger(Alpha, Beta) <= detail::maths::max_degree,
+    static_assert(std::max(Alpha, Beta) <= detail::maths::max_degree,
                   "canonica: Alpha and Beta are limited to 16");
     static_assert(
         ((Gamma::tau_degree >= Beta && Gamma::sigma_degree >= Alpha) && ...),
@@ -146,9 +158,8 @@ struct general {
 
   template <detail::maths::exact_field F>
   static constexpr detail::maths::matrix<F> expansion() {
-    return detail::maths::with_terms<F, Gamma...>(
-        detail::maths::general_kernel<F>(detail::maths::smaller(Alpha, detail::maths::max_degree),
-                                         detail::maths::smaller(Beta, detail::maths::max_degree)));
+    return detail::maths::with_terms<F, Gamma...>(detail::maths::general_kernel<F>(
+        std::min(Alpha, detail::maths::max_degree), std::min(Beta, detail::maths::max_degree)));
   }
 };
 
@@ -156,10 +167,10 @@ struct general {
 template <detail::maths::kernel_term... Alpha>
 struct symplectic : general<0, 0, Alpha...> {
   static void check() {
-    static_assert(detail::maths::is_skew_beside_half<surd>(
-                      general<0, 0, Alpha...>::template expansion<surd>()),
-                  "canonica: the coefficients of kernel::symplectic are not skew; give each term "
-                  "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+    static_assert(
+        detail::maths::is_own_conjugate<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
+        "canonica: the coefficients of kernel::symplectic are not skew; give each term "
+        "(i, j) a term (j, i) with the opposite sign, and none with i = j");
   }
   static_assert(detail::maths::instantiates<&check>);
 };

@@ -1,26 +1,37 @@
-// The public members of every method type. Each is computed only if a program names it.
+// The public members of every method type: `stages`, `has_closed_form` and the arrays a<T>, b<T>
+// and c<T>, with a_hat<T> and b_hat<T> for pairs. They are variable templates, so each is computed
+// only if a program uses it.
 #pragma once
 
+#include <array>
+#include <concepts>
 #include <cstddef>
+#include <type_traits>
+#include <utility>
 
 #include <canonica/method/floating.hpp>
 
 namespace canonica {
 namespace detail::maths {
 
-template <recipe R, tableau_line::kind Of, std::size_t Part>
-constexpr entry_array<surd, R::stages, Of> make_exact_array() {
-  static_assert(R::has_closed_form,
+/// The matrix a, or the vector b or c.
+template <class T, std::size_t Stages, line_kind Of>
+using entry_array =
+    std::array<std::conditional_t<Of == line_kind::a, std::array<T, Stages>, T>, Stages>;
+
+template <definition Def, line_kind Of, std::size_t Part>
+constexpr entry_array<surd, Def::stages, Of> make_exact_array() {
+  static_assert(Def::has_closed_form,
                 "canonica: this tableau has no closed form in quadratic surds; Gauss and Radau "
                 "rules have one up to 3 nodes, Lobatto rules up to 5");
-  entry_array<surd, R::stages, Of> result{};
-  for (std::size_t j = 0; j < R::stages; ++j) {
-    if constexpr (!R::has_closed_form) {
+  entry_array<surd, Def::stages, Of> result{};
+  for (std::size_t j = 0; j < Def::stages; ++j) {
+    if constexpr (!Def::has_closed_form) {
       result[j] = {};  // without it GCC adds an error of its own
-    } else if constexpr (Of == tableau_line::kind::a) {
-      for (std::size_t i = 0; i < R::stages; ++i) result[i][j] = R::closed_form().a[Part][i][j];
+    } else if constexpr (Of == line_kind::a) {
+      for (std::size_t i = 0; i < Def::stages; ++i) result[i][j] = Def::closed_form().a[Part][i][j];
     } else {
-      result[j] = exact_line(R::closed_form(), {Of, Part})[j];
+      result[j] = exact_line(Def::closed_form(), {Of, Part})[j];
     }
   }
   return result;
@@ -28,56 +39,60 @@ constexpr entry_array<surd, R::stages, Of> make_exact_array() {
 
 /// A floating-point type, or `surd` for the closed form.
 template <class T>
-concept entry_type = tableau_float<T> || std::same_as<T, surd>;
+concept entry_type = builtin_float<T> || class_float<T> || std::same_as<T, surd>;
 
-template <entry_type T, recipe R, tableau_line::kind Of, std::size_t Part>
-struct member_array {
-  using type = float_array<T, R, Of, Part>;
-  static constexpr type make() { return make_float_array<T, R, Of, Part>(); }
-};
-template <recipe R, tableau_line::kind Of, std::size_t Part>
-struct member_array<surd, R, Of, Part> {
-  using type = entry_array<surd, R::stages, Of>;
-  static constexpr type make() { return make_exact_array<R, Of, Part>(); }
-};
+/// The members spell out this type. With `auto`, a concept that only asks whether a method has
+/// a<T> would make the compiler compute the whole tableau.
+template <entry_type T, definition Def, line_kind Of, std::size_t Part>
+using member_array = std::conditional_t<class_float<T>, lazy_array<T, Def, Of, Part>,
+                                        entry_array<T, Def::stages, Of>>;
 
-template <class T, class R, std::size_t Part>
-using a_member = member_array<T, R, tableau_line::kind::a, Part>;
-template <class T, class R, std::size_t Part>
-using b_member = member_array<T, R, tableau_line::kind::b, Part>;
-template <class T, class R>
-using c_member = member_array<T, R, tableau_line::kind::c, 0>;
+template <entry_type T, definition Def, line_kind Of, std::size_t Part>
+constexpr member_array<T, Def, Of, Part> make_member() {
+  if constexpr (class_float<T>) {
+    return {};
+  } else if constexpr (std::same_as<T, surd>) {
+    return make_exact_array<Def, Of, Part>();
+  } else if constexpr (Of == line_kind::a) {
+    return make_rows<T, Def, Part>(std::make_index_sequence<Def::stages>());
+  } else {
+    return make_line<T, Def, tableau_line{Of, Part}>(std::make_index_sequence<Def::stages>());
+  }
+}
 
-template <recipe R>
+template <definition Def>
 struct single_members {
-  using recipe_type = R;
-  static constexpr std::size_t stages = R::stages;
-  static constexpr bool has_closed_form = R::has_closed_form;
+  using definition_type = Def;
+  static constexpr std::size_t stages = Def::stages;
+  static constexpr bool has_closed_form = Def::has_closed_form;
 
   template <entry_type T>
-  static constexpr typename a_member<T, R, 0>::type a = a_member<T, R, 0>::make();
+  static constexpr member_array<T, Def, line_kind::a, 0> a = make_member<T, Def, line_kind::a, 0>();
   template <entry_type T>
-  static constexpr typename b_member<T, R, 0>::type b = b_member<T, R, 0>::make();
+  static constexpr member_array<T, Def, line_kind::b, 0> b = make_member<T, Def, line_kind::b, 0>();
   template <entry_type T>
-  static constexpr typename c_member<T, R>::type c = c_member<T, R>::make();
+  static constexpr member_array<T, Def, line_kind::c, 0> c = make_member<T, Def, line_kind::c, 0>();
 };
 
-template <recipe R>
-struct pair_members : single_members<R> {
+template <definition Def>
+struct pair_members : single_members<Def> {
   template <entry_type T>
-  static constexpr typename a_member<T, R, 1>::type a_hat = a_member<T, R, 1>::make();
+  static constexpr member_array<T, Def, line_kind::a, 1> a_hat =
+      make_member<T, Def, line_kind::a, 1>();
 };
 
-template <recipe R>
-struct two_weight_members : pair_members<R> {
+/// Only a pair whose weights differ has b_hat, so the stepper can tell from the type.
+template <definition Def>
+struct two_weight_members : pair_members<Def> {
   template <entry_type T>
-  static constexpr typename b_member<T, R, 1>::type b_hat = b_member<T, R, 1>::make();
+  static constexpr member_array<T, Def, line_kind::b, 1> b_hat =
+      make_member<T, Def, line_kind::b, 1>();
 };
 
 }  // namespace detail::maths
 
 /// A method that the library built, and so can prove things of.
 template <class M>
-concept exact_method = requires { typename M::recipe_type; };
+concept exact_method = requires { typename M::definition_type; };
 
 }  // namespace canonica

@@ -1,9 +1,14 @@
-// The Gauss, Radau and Lobatto rules as values, without their nodes. The values that a polynomial
-// takes at the R nodes are its remainder modulo the node polynomial, held here as the coefficients
-// of L_0, ..., L_{R-1}. That needs rational numbers only, however irrational the nodes are.
+// The Gauss, Radau and Lobatto rules as values, and arithmetic on their stages that needs no nodes.
+// The R nodes are the zeros of the node polynomial
+//   L_R (Gauss),    L_R + L_{R-1} (left Radau),    L_R - L_{R-1} (right Radau),
+//   L_R - L_{R-2} (Lobatto).
+// The values that a polynomial takes at the nodes determine its remainder modulo the node
+// polynomial, and the reverse. That remainder is held as the coefficients of L_0, ..., L_{R-1},
+// which are rational however irrational the nodes are.
 #pragma once
 
 #include <cstddef>
+#include <optional>
 
 #include <canonica/exact/legendre.hpp>
 
@@ -24,13 +29,14 @@ struct quadrature {
   constexpr bool is_symmetric() const { return has_zero() == has_one(); }
   constexpr bool has_half() const { return is_symmetric() && size % 2 == 1; }
 
-  /// The node polynomial is L_R - tail_sign() L_{R - tail_gap()}.
-  constexpr std::size_t tail_gap() const { return (has_zero() ? 1U : 0U) + (has_one() ? 1U : 0U); }
-  constexpr int tail_sign() const { return has_one() ? 1 : has_zero() ? -1 : 0; }
+  /// How many of 0 and 1 are nodes. The node polynomial is L_R - lower_sign() L_{R - end_nodes()}.
+  constexpr std::size_t end_nodes() const { return (has_zero() ? 1U : 0U) + (has_one() ? 1U : 0U); }
+  constexpr int lower_sign() const { return has_one() ? 1 : has_zero() ? -1 : 0; }
 
-  /// The node polynomial is orthogonal to all degrees below R - tail_gap(), and not to that one. So
-  /// the rule integrates every polynomial of degree below this number, and not all of this degree.
-  constexpr std::size_t order() const { return 2 * size - tail_gap(); }
+  /// The node polynomial is orthogonal to all degrees below R - end_nodes(), and not to that one.
+  /// So the rule integrates every polynomial of degree below this number, and not all of this
+  /// degree.
+  constexpr std::size_t order() const { return 2 * size - end_nodes(); }
 
   /// 1 / sum b_i L_n(c_i)^2, for n < R. Different L_n are orthogonal in that sum.
   constexpr long long inverse_norm(std::size_t n) const {
@@ -38,15 +44,24 @@ struct quadrature {
   }
 
   /// Whether at most two nodes are left beside 0, 1/2 and 1, so that a quadratic gives them.
-  constexpr bool has_closed_form() const { return size - tail_gap() - (has_half() ? 1 : 0) <= 2; }
+  constexpr bool has_closed_form() const { return size - end_nodes() - (has_half() ? 1 : 0) <= 2; }
 
   constexpr void validate() const {
     if (size == 0) refuse("canonica: a rule needs at least one node");
-    if (size < tail_gap()) refuse("canonica: a Lobatto rule needs at least two nodes");
+    if (size < end_nodes()) refuse("canonica: a Lobatto rule needs at least two nodes");
   }
 };
 
-/// x v, where x = 2 tau - 1:  x L_n = ((n + 1) L_{n+1} + n L_{n-1}) / (2n + 1).
+/// x = 2c - 1 of node i, if c is 0, 1/2 or 1.
+constexpr std::optional<int> rational_node(const quadrature& rule, std::size_t i) {
+  if (rule.has_zero() && i == 0) return -1;
+  if (rule.has_one() && i + 1 == rule.size) return 1;
+  if (rule.has_half() && 2 * i + 1 == rule.size) return 0;
+  return std::nullopt;
+}
+
+/// x v, where x = 2 tau - 1:  x L_n = ((n + 1) L_{n+1} + n L_{n-1}) / (2n + 1). L_R is replaced by
+/// the lower term of the node polynomial, which it equals at the nodes.
 template <field F>
 constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
   vec<F> result = zero_vector<F>(rule.size);
@@ -56,9 +71,9 @@ constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
     if (n > 0) result[n - 1] = result[n - 1] + (v[n] - up);
     if (n + 1 < rule.size) {
       result[n + 1] = up;
-    } else if (rule.tail_sign() != 0) {
-      F& tail = result[rule.size - rule.tail_gap()];
-      tail = tail + F(rule.tail_sign()) * up;
+    } else if (rule.lower_sign() != 0) {
+      F& lower = result[rule.size - rule.end_nodes()];
+      lower = lower + F(rule.lower_sign()) * up;
     }
   }
   return result;
@@ -68,8 +83,7 @@ constexpr vec<F> times_x(const quadrature& rule, const vec<F>& v) {
 template <field F>
 constexpr vec<F> next_legendre(const quadrature& rule, std::size_t n, const vec<F>& current,
                                const vec<F>& previous) {
-  vec<F> next = zero_vector<F>(rule.size);
-  add_multiple(next, quotient<F>(2 * n + 1, n + 1), times_x<F>(rule, current));
+  vec<F> next = scaled(quotient<F>(2 * n + 1, n + 1), times_x<F>(rule, current));
   add_multiple<F>(next, -quotient<F>(n, n + 1), previous);
   return next;
 }
@@ -120,7 +134,8 @@ constexpr matrix<F> reduced_kernel(const quadrature& rule, const matrix<F>& kern
   return result;
 }
 
-/// The nodes, ascending, of a rule that has a closed form.
+/// The nodes, ascending, of a rule that has a closed form: 0, 1/2 and 1 are divided out of the node
+/// polynomial, and the zeros of the rest are centre +- offset.
 template <exact_integer Z>
 constexpr vec<basic_surd<Z>> closed_form_nodes(const quadrature& rule) {
   using Q = basic_rational<Z>;
@@ -128,7 +143,7 @@ constexpr vec<basic_surd<Z>> closed_form_nodes(const quadrature& rule) {
   rule.validate();
   if (!rule.has_closed_form()) refuse("canonica: the nodes of this rule are not quadratic surds");
   vec<Q> p = legendre_monomials<Q>(rule.size);
-  add_multiple(p, Q(-rule.tail_sign()), legendre_monomials<Q>(rule.size - rule.tail_gap()));
+  add_multiple(p, Q(-rule.lower_sign()), legendre_monomials<Q>(rule.size - rule.end_nodes()));
   if (rule.has_zero()) p = deflated(p, Q(0));
   if (rule.has_one()) p = deflated(p, Q(1));
   if (rule.has_half()) p = deflated(p, Q(1, 2));

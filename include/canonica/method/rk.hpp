@@ -1,4 +1,6 @@
-// A method as a type: a kernel sampled by a quadrature rule, a_ij = b_j A(c_i, c_j).
+// `rk` and `prk`: the method that a quadrature rule (b, c) makes of a kernel A,
+//   a_ij = b_j A(c_i, c_j),
+// as in Theorems 2.4 and 2.5 of Tang, Lang and Luo.
 #pragma once
 
 #include <cstddef>
@@ -49,6 +51,7 @@ constexpr scheme<F> make_part() {
 template <exact_field F, bool Legendre, stage_kernel Kernel, quadrature_rule Rule>
 inline constexpr scheme<F> part_constant = make_part<F, Legendre, Kernel, Rule>();
 
+/// One scheme or a pair, so that a pack of either length can be expanded into one call.
 template <field F>
 constexpr scheme<F> joined(const scheme<F>& single) {
   return single;
@@ -58,9 +61,10 @@ constexpr scheme<F> joined(const scheme<F>& first, const scheme<F>& second) {
   return paired(first, second);
 }
 
+/// The `definition` of one kernel or two on a rule. On a Gauss, Radau or Lobatto rule the proofs
+/// use value(), in Legendre coefficients; closed_form() has the entries themselves.
 template <quadrature_rule Rule, stage_kernel... Kernels>
-struct sampled_recipe {
-  using rule_type = Rule;
+struct sampled_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = Rule::size;
   static constexpr std::size_t parts = sizeof...(Kernels);
@@ -91,7 +95,7 @@ struct sampled_recipe {
 
 /// The Runge-Kutta method of a kernel on a rule.
 template <stage_kernel Kernel, quadrature_rule Rule>
-struct rk : detail::maths::single_members<detail::maths::sampled_recipe<Rule, Kernel>> {
+struct rk : detail::maths::single_members<detail::maths::sampled_definition<Rule, Kernel>> {
   using kernel_type = Kernel;
   using rule_type = Rule;
 };
@@ -99,7 +103,8 @@ struct rk : detail::maths::single_members<detail::maths::sampled_recipe<Rule, Ke
 /// The partitioned method with Kernel for q and KernelHat for p. The default makes it symplectic.
 template <stage_kernel Kernel, quadrature_rule Rule,
           stage_kernel KernelHat = kernel::conjugate<Kernel>>
-struct prk : detail::maths::pair_members<detail::maths::sampled_recipe<Rule, Kernel, KernelHat>> {
+struct prk
+    : detail::maths::pair_members<detail::maths::sampled_definition<Rule, Kernel, KernelHat>> {
   using kernel_type = Kernel;
   using kernel_hat_type = KernelHat;
   using rule_type = Rule;

@@ -1,5 +1,7 @@
-// Quadrature rules on [0, 1] as types. After a refusal each carries on with harmless values, so
-// that its message is the only one.
+// Quadrature rules on [0, 1], as types: nodes c_i and weights b_i with
+//   sum of b_i p(c_i) = integral of p,
+// for every polynomial p of degree below the order of the rule. After a failed static_assert each
+// type carries on with harmless values, so that its message is the only one.
 #pragma once
 
 #include <concepts>
@@ -12,19 +14,21 @@
 namespace canonica {
 namespace detail::maths {
 
+/// The largest rule that is tested to stay within the compilers' default limits on constant
+/// expressions. The program builds larger ones at run time.
 inline constexpr std::size_t max_nodes = 16;
 
 template <rule_family Family, std::size_t R>
 struct named_rule_type {
-  static constexpr std::size_t least = Family == rule_family::lobatto ? 2 : 1;
+  static constexpr std::size_t min_nodes = Family == rule_family::lobatto ? 2 : 1;
   static void check() {
     static_assert(R >= 1, "canonica: a method needs at least one stage");
-    static_assert(R == 0 || R >= least, "canonica: a Lobatto rule needs at least two nodes");
+    static_assert(R == 0 || R >= min_nodes, "canonica: a Lobatto rule needs at least two nodes");
     static_assert(R <= max_nodes, "canonica: a rule is limited to 16 nodes at compile time");
   }
   static_assert(instantiates<&check>);
 
-  static constexpr std::size_t size = R < least || R > max_nodes ? least : R;
+  static constexpr std::size_t size = R < min_nodes || R > max_nodes ? min_nodes : R;
   static constexpr quadrature value{Family, size};
   static constexpr bool is_legendre = true;
   static constexpr bool has_closed_form = value.has_closed_form();
@@ -40,6 +44,7 @@ inline constexpr int occurrences = ((Node::num == All::num && Node::den == All::
 
 }  // namespace detail::maths
 
+/// A rule of this file.
 template <class R>
 concept quadrature_rule = requires {
   { R::size } -> std::convertible_to<std::size_t>;

@@ -1,7 +1,9 @@
-// Butcher's simplifying assumptions. For every polynomial p of degree below n,
+// Finds the largest n for which each of Butcher's simplifying assumptions holds (Implicit
+// Runge-Kutta processes, 1964). For every polynomial p of degree below n,
 //   B(n):  sum_i b_i p(c_i)       = integral of p from 0 to 1,
 //   C(n):  sum_j a_ij p(c_j)      = integral of p from 0 to c_i,
 //   D(n):  sum_i b_i p(c_i) a_ij  = b_j times the integral of p from c_j to 1.
+// They are linear in p, so one polynomial of each degree is enough to check.
 #pragma once
 
 #include <cstddef>
@@ -10,7 +12,8 @@
 
 namespace canonica {
 
-/// The largest n of an assumption that holds for every n.
+/// The largest n of an assumption that holds for every n. It is above any order, and small enough
+/// for the bounds to add two of them.
 inline constexpr int unbounded = 1'000'000;
 
 namespace detail::maths {
@@ -19,8 +22,8 @@ namespace detail::maths {
 template <field F>
 struct test_polynomial {
   vec<F> value;
-  vec<F> integral;  // from 0
-  F mean;
+  vec<F> integral;  // from 0 to each stage
+  F mean;           // the integral from 0 to 1
 };
 
 template <field F>
@@ -30,6 +33,7 @@ constexpr test_polynomial<F> make_test_polynomial(const scheme<F>& method, std::
     for (std::size_t n = 0; n < k; ++n) p.value = method.times_c(p.value);
     add_multiple(p.integral, p.mean, method.times_c(p.value));
   } else {
+    // The integral of L_k from 0 is (L_{k+1} - L_{k-1}) / (4k + 2).
     const F factor = quotient<F>(1, 4 * k + 2);
     p.value = reduced_legendre<F>(*method.rule, k);
     add_multiple(p.integral, factor, reduced_legendre<F>(*method.rule, k + 1));
@@ -47,11 +51,11 @@ struct assumption {
   std::size_t matrix = 0;
 };
 
-template <field F, acceptance<F> Accept = exactly_zero>
+template <field F, zero_test<F> ZeroTest = exactly_zero>
 constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
-                               const test_polynomial<F>& p, const Accept& accept = {}) {
+                               const test_polynomial<F>& p, const ZeroTest& is_zero = {}) {
   if (which.of == assumption::kind::b) {
-    return accept(F(method.inner(which.weights, method.one, p.value) - p.mean));
+    return is_zero(F(method.inner(which.weights, method.one, p.value) - p.mean));
   }
   vec<F> left, right = p.integral;
   if (which.of == assumption::kind::c) {
@@ -63,13 +67,14 @@ constexpr bool holds_in_degree(const scheme<F>& method, const assumption& which,
     right = zero_vector<F>(method.size);
   }
   for (std::size_t i = 0; i < method.size; ++i) {
-    if (!accept(F(left[i] - right[i]))) return false;
+    if (!is_zero(F(left[i] - right[i]))) return false;
   }
   return true;
 }
 
-/// Each residual, times k + 1, obeys a linear recurrence in k of order at most 2s + 1. So if this
-/// many vanish, all do.
+/// For p = tau^k each residual, times k + 1, obeys a linear recurrence in k whose order is at most
+/// this number. So if this many vanish, all do. One fewer would not do: Gauss has B(2s), and not
+/// the next.
 constexpr std::size_t deciding_degrees(std::size_t stages) { return 2 * stages + 1; }
 
 constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {
@@ -78,46 +83,47 @@ constexpr int as_largest(std::size_t first_failing_degree, std::size_t stages) {
 }
 
 /// The largest n for which the assumption holds, or `unbounded`.
-template <field F, acceptance<F> Accept = exactly_zero>
-constexpr int largest(const scheme<F>& method, const assumption& which, const Accept& accept = {}) {
+template <field F, zero_test<F> ZeroTest = exactly_zero>
+constexpr int largest(const scheme<F>& method, const assumption& which,
+                      const ZeroTest& is_zero = {}) {
   if (which.of == assumption::kind::b && method.rule) return static_cast<int>(method.rule->order());
   std::size_t k = 0;
   while (k < deciding_degrees(method.size) &&
-         holds_in_degree(method, which, make_test_polynomial(method, k), accept)) {
+         holds_in_degree(method, which, make_test_polynomial(method, k), is_zero)) {
     ++k;
   }
   return as_largest(k, method.size);
 }
 
-template <recipe R, std::size_t K>
-inline constexpr test_polynomial<typename R::field_type> test_constant =
-    make_test_polynomial(R::value(), K);
+template <definition Def, std::size_t K>
+inline constexpr test_polynomial<typename Def::field_type> test_constant =
+    make_test_polynomial(Def::value(), K);
 
-template <recipe R, assumption Which>
+template <definition Def, assumption Which>
 struct assumption_degrees {
-  using numbered = void;
   template <std::size_t K>
-  static constexpr bool holds = holds_in_degree(R::value(), Which, test_constant<R, K>);
+  static constexpr bool holds = holds_in_degree(Def::value(), Which, test_constant<Def, K>);
 };
 
 /// `largest`, with each degree a constant of its own.
-template <recipe R, assumption Which>
+template <definition Def, assumption Which>
 inline constexpr int largest_constant = [] {
-  if constexpr (Which.of == assumption::kind::b && R::is_legendre) {
-    return static_cast<int>(R::value().rule->order());
+  if constexpr (Which.of == assumption::kind::b && Def::is_legendre) {
+    return static_cast<int>(Def::value().rule->order());
   } else {
-    return as_largest(first_failure<assumption_degrees<R, Which>, 0, deciding_degrees(R::stages)>(),
-                      R::stages);
+    return as_largest(
+        first_failure<assumption_degrees<Def, Which>, 0, deciding_degrees(Def::stages)>(),
+        Def::stages);
   }
 }();
 
 template <proof_subject M, assumption::kind Of, bool Hat>
 constexpr int largest_of() {
-  constexpr std::size_t part = Hat ? recipe_of<M>::parts - 1 : 0;
+  constexpr std::size_t part = Hat ? definition_of<M>::parts - 1 : 0;
   if constexpr (Of == assumption::kind::b && continuous_subject<M>) {
     return unbounded;
   } else {
-    return largest_constant<recipe_of<M>, assumption{Of, part, part}>;
+    return largest_constant<definition_of<M>, assumption{Of, part, part}>;
   }
 }
 

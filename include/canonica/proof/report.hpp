@@ -1,4 +1,7 @@
-// Why a proof says no: as a value to read, and as an assertion that the compiler prints.
+// Says where a proof fails: as a value to read (`symplecticity`, `symmetry`, `failing_tree`), and
+// as an assertion that the compiler prints.
+// The text of a static_assert must be a literal in C++20. So the message goes into the template
+// arguments of a function that fails, which compilers print with the error.
 #pragma once
 
 #include <cstddef>
@@ -13,6 +16,7 @@
 namespace canonica {
 namespace detail::maths {
 
+/// Room for a formula and a residual of two 512-bit integers. A longer message is cut off.
 inline constexpr std::size_t message_capacity = 400;
 
 struct structure_report {
@@ -59,7 +63,7 @@ constexpr void write_pair(text_sink auto& out, const char* name, std::size_t i, 
 
 /// The coefficient of L_i(tau) L_j(sigma) in the residual of the kernel, for a scheme with a rule.
 template <exact_field F>
-constexpr F kernel_residual(const scheme<F>& method, const verdict<F>& failure) {
+constexpr F kernel_residual(const scheme<F>& method, const check_result<F>& failure) {
   const F in_sigma = failure.residual / method.metric[0][failure.j];
   return failure.failed == condition::symplectic ? in_sigma / method.metric[0][failure.i]
                                                  : in_sigma;
@@ -67,7 +71,7 @@ constexpr F kernel_residual(const scheme<F>& method, const verdict<F>& failure) 
 
 template <exact_field F>
 constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
-                             const verdict<F>& failure) {
+                             const check_result<F>& failure) {
   if (!method.rule) {
     write_pair(out, "stages", failure.i, failure.j);
     write(out, formula_of(failure.failed, failure.part, method.parts == 2));
@@ -85,77 +89,85 @@ constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
   write(out, surd_of<F>(method.rule ? kernel_residual(method, failure) : failure.residual));
 }
 
-/// The tableau of a method with a closed form, as a recipe.
-template <recipe R>
-struct closed_form_recipe {
-  using field_type = std::conditional_t<R::is_legendre, surd, typename R::field_type>;
-  static constexpr std::size_t stages = R::stages;
-  static constexpr std::size_t parts = R::parts;
+/// A method by its entries in closed form. A failed proof is repeated on these, to get the exact
+/// residual at a pair of stages.
+template <definition Def>
+struct closed_form_definition {
+  using field_type = std::conditional_t<Def::is_legendre, surd, typename Def::field_type>;
+  static constexpr std::size_t stages = Def::stages;
+  static constexpr std::size_t parts = Def::parts;
   static constexpr bool is_legendre = false;
-  static constexpr const scheme<field_type>& value() { return R::closed_form(); }
+  static constexpr const scheme<field_type>& value() { return Def::closed_form(); }
 };
 
-template <recipe R, bool Symmetry>
-constexpr const verdict<typename R::field_type>& verdict_on() {
-  if constexpr (Symmetry) {
-    return symmetric_verdict<R>;
+enum class property { symplectic, symmetric };
+
+template <definition Def, property Of>
+constexpr const check_result<typename Def::field_type>& result_of() {
+  if constexpr (Of == property::symmetric) {
+    return symmetric_result<Def>;
   } else {
-    return symplectic_verdict<R>;
+    return symplectic_result<Def>;
   }
 }
 
-template <recipe R, bool Symmetry>
+/// For first_failure: a row "holds" if none of its residuals is certainly different from zero.
+template <definition Def, property Of>
 struct residual_rows {
-  using numbered = void;
   template <std::size_t I>
-  static constexpr std::optional<located_failure> found = locate_in_row<typename R::field_type, 5>(
-      R::value(), verdict_on<R, Symmetry>(), nodes_constant<*R::value().rule, 5>, I);
+  static constexpr std::optional<located_failure> found =
+      locate_in_row<typename Def::field_type, residual_limbs>(
+          Def::value(), result_of<Def, Of>(), nodes_constant<*Def::value().rule, residual_limbs>,
+          I);
   template <std::size_t I>
   static constexpr bool holds = !found<I>;
 };
 
-template <recipe R, bool Symmetry, bool HasStages>
+/// HasStages is false for a kernel, whose failure is reported as a Legendre coefficient.
+template <definition Def, property Of, bool HasStages>
 constexpr structure_report make_structure_report() {
-  constexpr const auto& failure = verdict_on<R, Symmetry>();
+  constexpr const auto& failure = result_of<Def, Of>();
   structure_report report;
   if constexpr (!failure.holds()) {
     text_writer<message_capacity> out;
-    if constexpr (R::is_legendre && HasStages) {
-      using rows = residual_rows<R, Symmetry>;
-      constexpr std::size_t row = first_failure<rows, 0, R::stages - 1>();
+    if constexpr (Def::is_legendre && HasStages) {
+      using rows = residual_rows<Def, Of>;
+      constexpr std::size_t row = first_failure<rows, 0, Def::stages - 1>();
       constexpr located_failure found = rows::template found<row>.value();
       report = {false, found.i, found.j, std::nullopt, found.residual, {}};
       write_pair(out, "stages", found.i, found.j);
     } else {
-      const surd exact = R::is_legendre ? kernel_residual(R::value(), failure) : failure.residual;
-      report = {false, failure.i, failure.j, exact, midpoint_as<double>(enclose<5>(exact, 5)), {}};
+      const surd exact =
+          Def::is_legendre ? kernel_residual(Def::value(), failure) : failure.residual;
+      const auto approximate = midpoint_as<double>(enclose<residual_limbs>(exact, residual_limbs));
+      report = {false, failure.i, failure.j, exact, approximate, {}};
     }
-    write_failure(out, R::value(), failure);
+    write_failure(out, Def::value(), failure);
     report.message = out.result;
   }
   return report;
 }
 
-template <proof_subject M, bool Symmetry>
+template <proof_subject M, property Of>
 constexpr structure_report report_on() {
-  using R = recipe_of<M>;
-  if constexpr (verdict_on<R, Symmetry>().holds()) {
+  using Def = definition_of<M>;
+  if constexpr (result_of<Def, Of>().holds()) {
     return {};
-  } else if constexpr (R::has_closed_form) {
-    return make_structure_report<closed_form_recipe<R>, Symmetry, true>();
+  } else if constexpr (Def::has_closed_form) {
+    return make_structure_report<closed_form_definition<Def>, Of, true>();
   } else {
-    return make_structure_report<R, Symmetry, exact_method<M>>();
+    return make_structure_report<Def, Of, exact_method<M>>();
   }
 }
 
-template <recipe R>
+template <definition Def>
 constexpr tree_report make_tree_report() {
-  constexpr int proved = settled_order<R>();
-  constexpr order_outcome found = order_constant<R>;
+  constexpr int proved = settled_order<Def>();
+  constexpr order_result found = order_constant<Def>;
   constexpr surd residual =
-      residual_of<R, found.root, found.children.weight, found.children.number>();
+      residual_of<Def, found.root, found.children.vertices, found.children.number>();
   text_writer<message_capacity> tree, out;
-  index_constant<R, found.children.weight>.write_tree(tree, found.root, found.children);
+  index_constant<Def, found.children.vertices>.write_tree(tree, found.root, found.children);
   write(out, "order ");
   write(out, static_cast<unsigned>(proved));
   write(out, "; the tree ");
@@ -168,7 +180,7 @@ constexpr tree_report make_tree_report() {
 /// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
 /// a space where they can.
 constexpr std::string_view piece_of(std::string_view message, std::size_t k) {
-  constexpr std::size_t longest = 34;
+  constexpr std::size_t longest = 34;  // short enough for Clang to print in full
   std::size_t length = message.size();
   if (length > longest) {
     const std::size_t space = message.rfind(' ', longest - 1);
@@ -215,14 +227,15 @@ constexpr bool assert_no_message() {
 /// `holds`; and if not, the stages `i` and `j`, the `residual` there, and a `message`.
 template <detail::maths::proof_subject M>
 inline constexpr detail::maths::structure_report symplecticity =
-    detail::maths::report_on<M, false>();
+    detail::maths::report_on<M, detail::maths::property::symplectic>();
 template <detail::maths::proof_subject M>
-inline constexpr detail::maths::structure_report symmetry = detail::maths::report_on<M, true>();
+inline constexpr detail::maths::structure_report symmetry =
+    detail::maths::report_on<M, detail::maths::property::symmetric>();
 
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>
 inline constexpr detail::maths::tree_report failing_tree =
-    detail::maths::make_tree_report<typename M::recipe_type>();
+    detail::maths::make_tree_report<typename M::definition_type>();
 
 /// For static_assert: true, or a compile error that says where the proof fails.
 template <detail::maths::proof_subject M>

@@ -1,8 +1,10 @@
-// Every proof is a search through numbered conditions for one that fails. At run time that is a
-// loop. In the compiler each condition is a constant of its own, because compilers limit the work
-// in one constant expression.
+// What the proofs share: the search for a failing condition, and the subjects of a proof.
+// Every proof looks through numbered conditions for the first that fails. At run time that is a
+// loop. At compile time each condition is a constant of its own, because compilers limit the work
+// in one constant expression, and first_failure takes the place of the loop.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 
@@ -10,7 +12,8 @@
 
 namespace canonica::detail::maths {
 
-/// Says which residuals count as zero. Any other choice than this one is a check, not a proof.
+/// The zero test of every proof. The program passes one with a tolerance for tableaux of rounded
+/// decimals, and its answer is then no proof.
 struct exactly_zero {
   template <field F>
   constexpr bool operator()(const F& residual) const {
@@ -18,11 +21,12 @@ struct exactly_zero {
   }
 };
 
-template <class Accept, class F>
-concept acceptance = std::predicate<const Accept&, const F&>;
+/// Says which residuals count as zero.
+template <class ZeroTest, class F>
+concept zero_test = std::predicate<const ZeroTest&, const F&>;
 
 template <class Conditions>
-concept numbered_conditions = requires { typename Conditions::numbered; };
+concept numbered_conditions = std::same_as<decltype(Conditions::template holds<0>), const bool>;
 
 /// The least I in [Begin, End) without Conditions::holds<I>, or End. It looks at no later I, and
 /// halves the range so that templates nest only logarithmically.
@@ -47,12 +51,13 @@ constexpr std::size_t first_failure() {
 template <class T>
 concept kernel_pair = requires { typename T::first_kernel; };
 
+/// Lets the proofs take one kernel or two as a method, on a Gauss rule that is exact for them.
 template <stage_kernel... Kernels>
-struct continuous_recipe {
+struct continuous_definition {
   using field_type = field_for<(Kernels::is_rational && ...)>;
   static constexpr std::size_t stages = [] {
     std::size_t terms = 0;
-    ((terms = larger(terms, kernel_constant<field_type, Kernels>.size())), ...);
+    ((terms = std::max(terms, kernel_constant<field_type, Kernels>.size())), ...);
     return continuous_rule(terms).size;
   }();
   static constexpr std::size_t parts = sizeof...(Kernels);
@@ -73,20 +78,20 @@ template <class T>
 concept proof_subject = exact_method<T> || continuous_subject<T>;
 
 template <class T>
-struct recipe_for {
-  using type = typename T::recipe_type;
+struct definition_for {
+  using type = typename T::definition_type;
 };
 template <stage_kernel Kernel>
-struct recipe_for<Kernel> {
-  using type = continuous_recipe<Kernel>;
+struct definition_for<Kernel> {
+  using type = continuous_definition<Kernel>;
 };
 template <kernel_pair Pair>
-struct recipe_for<Pair> {
-  using type = continuous_recipe<typename Pair::first_kernel, typename Pair::second_kernel>;
+struct definition_for<Pair> {
+  using type = continuous_definition<typename Pair::first_kernel, typename Pair::second_kernel>;
 };
 
 template <proof_subject T>
-using recipe_of = typename recipe_for<T>::type;
+using definition_of = typename definition_for<T>::type;
 
 }  // namespace canonica::detail::maths
 

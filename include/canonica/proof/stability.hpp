@@ -1,27 +1,40 @@
-// The stability function R(z) = 1 + z b (I - z A)^-1 1, as polynomials in lowest terms.
+// The stability function R(z) = 1 + z b^T (I - z A)^-1 1, as polynomials in lowest terms.
 //
-// Similarity transformations bring A to Hessenberg form with the vector 1 along the first axis, and
-// drop the stages that 1 does not reach. Hyman's recurrence then gives the two polynomials. If they
-// may have a common factor, the same on the transpose drops the stages that b does not see, and
-// leaves a minimal realisation, which has none. An explicit method needs none of this: its series
-// ends.
+// 1. Similarity transformations by Gaussian elimination bring A to Hessenberg form, with the vector
+//    1 along the first axis. Stages that the vectors A^k 1 do not reach are dropped. In Legendre
+//    coefficients the named methods have this form already.
+// 2. Hyman's recurrence solves (w I - A) x = chi(w) e_0 for polynomials in w = 1 / z, which gives
+//    the numerator and the denominator.
+// 3. If those may have a common factor, steps 1 and 2 are repeated on the transpose, which drops
+//    the stages that b does not see. What is left is a minimal realisation, which has no common
+//    factor.
+//
+// An explicit method needs none of this: the series 1 + sum of z^(k+1) b^T A^k 1 ends.
 #pragma once
 
 #include <array>
 #include <cstddef>
+#include <utility>
 
 #include <canonica/exact/coprime.hpp>
-#include <canonica/proof/dense_stability.hpp>
 #include <canonica/proof/search.hpp>
 
 namespace canonica {
 namespace detail::maths {
 
-/// The computation in small steps, so that the compiler can take one at a time.
+/// Coefficients in ascending powers of z. The denominator starts with 1.
+template <field F>
+struct polynomial_ratio {
+  vec<F> numerator;
+  vec<F> denominator;
+};
+
+/// The algorithm above, one small step() at a time: the compiler makes each step a constant of its
+/// own, and the program looks at the clock between steps.
 template <exact_field F>
-class stability_search {
+class stability_reduction {
  public:
-  constexpr stability_search(const scheme<F>& method, std::size_t part)
+  constexpr stability_reduction(const scheme<F>& method, std::size_t part)
       : a_(method.a[part]),
         start_(method.one),
         weights_(method.weighted(part, method.one)),
@@ -52,11 +65,6 @@ class stability_search {
  private:
   enum class phase { series, reduce, solve, done };
 
-  static constexpr void exchange(F& x, F& y) {
-    const F kept = x;
-    x = y;
-    y = kept;
-  }
   /// The column being cleared below `pivot_`; the start vector stands before the first.
   constexpr F& source(std::size_t i) { return pivot_ == 0 ? start_[i] : a_[i][pivot_ - 1]; }
 
@@ -75,11 +83,12 @@ class stability_search {
     return false;
   }
   constexpr void swap_stages(std::size_t i) {
-    for (std::size_t k = 0; k < size_; ++k) exchange(a_[i][k], a_[pivot_][k]);
-    for (std::size_t k = 0; k < size_; ++k) exchange(a_[k][i], a_[k][pivot_]);
-    exchange(start_[i], start_[pivot_]);
-    exchange(weights_[i], weights_[pivot_]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(a_[i][k], a_[pivot_][k]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(a_[k][i], a_[k][pivot_]);
+    std::swap(start_[i], start_[pivot_]);
+    std::swap(weights_[i], weights_[pivot_]);
   }
+  /// Row i loses a multiple of the pivot row, and the inverse operation on the columns keeps R.
   constexpr void subtract_stage(std::size_t i, const F& factor) {
     add_multiple<F>(a_[i], -factor, a_[pivot_]);
     for (std::size_t k = 0; k < size_; ++k) a_[k][pivot_] = a_[k][pivot_] + factor * a_[k][i];
@@ -95,7 +104,7 @@ class stability_search {
   }
   constexpr void start_on_transpose() {
     a_ = transposed<F>(a_);
-    for (std::size_t k = 0; k < size_; ++k) exchange(start_[k], weights_[k]);
+    for (std::size_t k = 0; k < size_; ++k) std::swap(start_[k], weights_[k]);
     result_ = {vec<F>(1, F(1)), vec<F>(1, F(1))};
     pivot_ = 0;
     on_transpose_ = true;
@@ -106,11 +115,10 @@ class stability_search {
   /// and the last is chi.
   constexpr void solve_row() {
     const std::size_t degree = x_.size(), row = size_ - degree;
-    vec<F> sum = zero_vector<F>(degree + 1), next = sum;
+    vec<F> sum = zero_vector<F>(degree + 1);
     for (std::size_t k = 0; k < degree; ++k) sum[k + 1] = x_[degree - 1][k];
     for (std::size_t k = 0; k < degree; ++k) add_multiple<F>(sum, -a_[row][size_ - 1 - k], x_[k]);
-    add_multiple<F>(next, row == 0 ? F(1) : F(F(1) / a_[row][row - 1]), sum);
-    x_.push_back(next);
+    x_.push_back(row == 0 ? sum : scaled<F>(F(1) / a_[row][row - 1], sum));
   }
   /// R = 1 + b (w I - A)^-1 1, with w = 1 / z.
   constexpr void assemble() {
@@ -129,7 +137,8 @@ class stability_search {
     }
   }
   constexpr void finish() {
-    result_.trim();
+    while (result_.numerator.back().is_zero()) result_.numerator.pop_back();
+    while (result_.denominator.back().is_zero()) result_.denominator.pop_back();
     phase_ = phase::done;
   }
 
@@ -144,37 +153,22 @@ class stability_search {
   matrix<F> x_;
 };
 
-/// At run time. Lowest terms are decided exactly, so the numbers must be exact.
-template <exact_field F>
-polynomial_ratio<F> find_stability(const scheme<F>& method, std::size_t part = 0) {
-  if constexpr (std::same_as<F, unbounded_rational>) {
-    if (!is_hessenberg<F>(method.a[part])) {
-      auto ratio =
-          dense_stability<F>(method.a[part], method.weighted(part, method.one), method.one);
-      if (certainly_coprime<F>(ratio.numerator, ratio.denominator)) return ratio;
-    }
-  }
-  stability_search<F> search(method, part);
-  while (!search.done()) search.step();
-  return search.result();
-}
-
-template <recipe R, std::size_t Part, std::size_t Steps>
-inline constexpr stability_search<typename R::field_type> stability_after = [] {
+template <definition Def, std::size_t Part, std::size_t Steps>
+inline constexpr stability_reduction<typename Def::field_type> stability_after = [] {
   if constexpr (Steps == 0) {
-    return stability_search<typename R::field_type>(R::value(), Part);
+    return stability_reduction<typename Def::field_type>(Def::value(), Part);
   } else {
-    auto search = stability_after<R, Part, Steps - 1>;
-    search.step();
-    return search;
+    auto reduction = stability_after<Def, Part, Steps - 1>;
+    reduction.step();
+    return reduction;
   }
 }();
 
-template <recipe R, std::size_t Part>
+/// For first_failure, which so finds the first step after which the reduction is done.
+template <definition Def, std::size_t Part>
 struct stability_steps {
-  using numbered = void;
   template <std::size_t Steps>
-  static constexpr bool holds = !stability_after<R, Part, Steps>.done();
+  static constexpr bool holds = !stability_after<Def, Part, Steps>.done();
 };
 
 template <std::size_t Above, std::size_t Below>
@@ -190,11 +184,12 @@ struct stability_ratio {
   }
 };
 
-template <recipe R, std::size_t Part>
+template <definition Def, std::size_t Part>
 constexpr auto prove_stability() {
-  constexpr std::size_t most = R::stages * (R::stages + 5) + 6;
-  constexpr std::size_t steps = first_failure<stability_steps<R, Part>, 0, most>();
-  constexpr const auto& found = stability_after<R, Part, steps>.result();
+  // Two passes, each of at most s (s + 1) / 2 eliminations and swaps and s + 2 other steps.
+  constexpr std::size_t max_steps = Def::stages * (Def::stages + 5) + 6;
+  constexpr std::size_t steps = first_failure<stability_steps<Def, Part>, 0, max_steps>();
+  constexpr const auto& found = stability_after<Def, Part, steps>.result();
   stability_ratio<found.numerator.size(), found.denominator.size()> ratio{};
   for (std::size_t k = 0; k < found.numerator.size(); ++k) ratio.numerator[k] = found.numerator[k];
   for (std::size_t k = 0; k < found.denominator.size(); ++k) {
@@ -210,9 +205,9 @@ constexpr auto prove_stability() {
 /// second tableau.
 template <exact_method M>
 inline constexpr auto stability_function =
-    detail::maths::prove_stability<typename M::recipe_type, 0>();
+    detail::maths::prove_stability<typename M::definition_type, 0>();
 template <exact_method M>
 inline constexpr auto stability_function_hat =
-    detail::maths::prove_stability<typename M::recipe_type, M::recipe_type::parts - 1>();
+    detail::maths::prove_stability<typename M::definition_type, M::definition_type::parts - 1>();
 
 }  // namespace canonica

@@ -1,5 +1,7 @@
-// What `list` and `show` say.
+// Computes what `list` and `show` print: builds the method that a name describes, proves its
+// properties, and writes its entries in closed form or correctly rounded.
 #include <ctime>
+#include <limits>
 
 #include "maths/analyse.hpp"
 #include "maths/design.hpp"
@@ -11,7 +13,9 @@ namespace {
 using scheme = maths::scheme<exact>;
 using rounded = maths::rounded<integer>;
 
-design design_of(const std::string& method) { return designer().read(parse_method_name(method)); }
+design design_of(const std::string& method) {
+  return method_name_reader().read(parse_method_name(method));
+}
 
 /// On the nodes themselves where they are known, and otherwise in Legendre coefficients.
 scheme scheme_of(const design& method) {
@@ -23,11 +27,13 @@ scheme scheme_of(const design& method) {
   return method.kernels.size() == 1 ? first : maths::paired(first, sampled(method.kernels[1]));
 }
 
+/// All the digits of x, with an exponent only if it has no fractional part or many leading zeros.
 std::string decimal_text(const rounded& x) {
   if (x.mantissa == 0) return "0";
+  constexpr int max_leading_zeros = 12;  // more are hard to count by eye
   std::string digits = abs(x.mantissa).str();
   const int whole = static_cast<int>(digits.size()) + x.exponent;
-  if (x.exponent >= 0 || whole < -12) {
+  if (x.exponent >= 0 || whole < -max_leading_zeros) {
     digits.insert(1, digits.size() > 1 ? "." : "").append('e' + std::to_string(whole - 1));
   } else if (whole > 0) {
     digits.insert(static_cast<std::size_t>(whole), ".");
@@ -37,12 +43,13 @@ std::string decimal_text(const rounded& x) {
   return (x.mantissa < 0 ? "-" : "") + digits;
 }
 
-/// In pieces of 53 bits from the top, so that every partial sum is exact in the whole format.
+/// x as a sum of hexadecimal double literals, which any compiler reads exactly. The pieces go from
+/// the top, so that every partial sum is exact in the whole format.
 std::string binary_text(const rounded& x) {
   std::string sum;
   integer rest = abs(x.mantissa);
   while (rest != 0) {
-    const int shift = std::max(0, maths::bit_length(rest) - 53);
+    const int shift = std::max(0, maths::bit_length(rest) - std::numeric_limits<double>::digits);
     const integer piece = rest >> shift;
     rest -= piece << shift;
     std::array<char, 40> hex{};
@@ -78,20 +85,24 @@ table rounded_table(const scheme& method, maths::number_format format) {
                   format.radix == 2 ? binary_text : decimal_text);
 }
 
-/// A kernel of far higher degree than its rule leaves a full matrix, whose fractions grow quickly.
+/// The named methods take a small fraction of this. A kernel of far higher degree than its rule
+/// leaves a full matrix, whose fractions grow so quickly that it can take minutes.
+constexpr std::clock_t stability_seconds = 5;
+
+/// Empty if it takes too long, unless `patient`.
 stability_function stability_of(const scheme& method, std::size_t part, bool patient) {
-  maths::stability_search<exact> search(method, part);
-  const std::clock_t deadline = std::clock() + 5 * CLOCKS_PER_SEC;
-  for (; !search.done(); search.step()) {
+  maths::stability_reduction<exact> reduction(method, part);
+  const std::clock_t deadline = std::clock() + stability_seconds * CLOCKS_PER_SEC;
+  for (; !reduction.done(); reduction.step()) {
     if (!patient && std::clock() > deadline) return {};
   }
-  return {line_of(search.result().numerator, maths::to_string<exact>),
-          line_of(search.result().denominator, maths::to_string<exact>)};
+  return {line_of(reduction.result().numerator, maths::to_string<exact>),
+          line_of(reduction.result().denominator, maths::to_string<exact>)};
 }
 
 void add_bound(description& found, const design& method) {
   const int rule_order = found.parts[0].b.value();
-  const maths::kernel_facts first = maths::facts_of<exact>(method.kernels[0]);
+  const maths::kernel_properties first = maths::properties_of<exact>(method.kernels[0]);
   if (method.kernels.size() == 1) {
     found.order_bound = maths::retrieved_bound(first, rule_order);
     found.theorem = "Theorem 2.4";
@@ -99,7 +110,8 @@ void add_bound(description& found, const design& method) {
     found.order_bound = maths::conjugate_bound(first, rule_order);
     found.theorem = "Corollary 3.2";
   } else {
-    const auto both = maths::facts_of_pair(first, maths::facts_of<exact>(method.kernels[1]));
+    const auto both =
+        maths::properties_of_pair(first, maths::properties_of<exact>(method.kernels[1]));
     found.order_bound = maths::retrieved_bound(both, rule_order);
     found.theorem = "Theorem 2.5";
   }
@@ -112,9 +124,9 @@ std::string canonical_name(const std::string& method) { return design_of(method)
 description describe(const std::string& method, notation entries, int digits, bool patient) {
   const design made = design_of(method);
   const scheme values = scheme_of(made);
-  referee accept;
+  residual_test is_zero;
   description found;
-  static_cast<properties&>(found) = analyse(values, accept);
+  static_cast<properties&>(found) = analyse(values, is_zero);
   found.name = made.name;
   if (made.family != nullptr) found.title = made.family->title;
   found.source = made.family != nullptr ? made.family->source : maths::tang_lang_luo;
@@ -123,27 +135,31 @@ description describe(const std::string& method, notation entries, int digits, bo
     found.stability.push_back(stability_of(values, part, patient));
   }
   if (entries == notation::binary) {
+    // The precisions of float, double, the long double of x86, and __float128.
     for (const int bits : {24, 53, 64, 113}) {
       found.binary.push_back({bits, rounded_table(values, {2, bits})});
     }
   } else if (entries == notation::closed_form && !values.rule) {
     found.entries = table_of(values.a, values.metric[0], values.c, maths::to_string<exact>);
   } else {
-    // The first condition to fail may do so by as little as 16^-stages.
-    found.entry_digits = digits != 0 ? digits : std::max(20, 2 * static_cast<int>(values.size) + 4);
+    // The first condition to fail may do so by as little as 16^-stages, and `check` must see that.
+    constexpr int min_digits = 20;  // more than a double holds
+    found.entry_digits =
+        digits != 0 ? digits : std::max(min_digits, 2 * static_cast<int>(values.size) + 4);
     found.entries = rounded_table(values, {10, found.entry_digits});
   }
   return found;
 }
 
-/// Each row is that of a member with four stages, proved on the spot.
+/// No property is typed in: each row is proved on the member with R = 4, or K = 4 and S = 3, and
+/// its order is written relative to 2R = 8 or 2S = 6.
 std::vector<family> list_families() {
   std::vector<family> rows;
   for (const maths::family_description* entry : all_families()) {
     const bool free = entry->has_free_degree;
     const std::string name(entry->name);
-    referee accept;
-    const properties member = analyse(scheme_of(design_of(name + (free ? " 4 3" : " 4"))), accept);
+    residual_test is_zero;
+    const properties member = analyse(scheme_of(design_of(name + (free ? " 4 3" : " 4"))), is_zero);
     const int deficit = (free ? 6 : 8) - member.order;
     rows.push_back({name, free ? "K, S" : "R", std::string(entry->title),
                     (free ? "2S" : "2R") + (deficit > 0 ? " - " + std::to_string(deficit) : ""),

@@ -1,11 +1,13 @@
-// The verdict of `check`.
+// Computes what `check` prints about a written tableau. Exact entries get a proof. Rounded
+// decimals, and entries beyond exact arithmetic, go through the same conditions with error bounds,
+// and the result says to how many digits they hold.
 #include "maths/analyse.hpp"
 #include "maths/decimals.hpp"
 #include "maths/maths.hpp"
 
 namespace program {
 
-template properties analyse(const maths::scheme<exact>&, referee&);
+template properties analyse(const maths::scheme<exact>&, residual_test&);
 
 namespace {
 
@@ -15,13 +17,14 @@ struct part_values {
   maths::vec<F> b, c, embedded;
 };
 
+/// `inspect` sees each entry as it is evaluated, and may throw to stop early.
 template <arithmetic A, class F = typename A::value>
-std::vector<part_values<F>> evaluate_parts(const written_tableau& tableau, A& rules,
+std::vector<part_values<F>> evaluate_parts(const written_tableau& tableau, A& numbers,
                                            const std::invocable<const F&> auto& inspect) {
   const auto values_of = [&](const std::vector<expression>& entries) {
     maths::vec<F> values;
     for (const expression& entry : entries) {
-      values.push_back(evaluate(entry, rules));
+      values.push_back(evaluate(entry, numbers));
       inspect(values.back());
     }
     return values;
@@ -46,7 +49,7 @@ std::optional<std::size_t> first_difference(const maths::vec<F>& u, const maths:
 }
 
 template <maths::field F>
-judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept) {
+judgement judge_values(const std::vector<part_values<F>>& parts, residual_test& is_zero) {
   const part_values<F>&first = parts.front(), &last = parts.back();
   const maths::vec<F> sums = maths::row_sums<F>(first.a);
   const maths::vec<F>& c = !first.c.empty() ? first.c : !last.c.empty() ? last.c : sums;
@@ -55,9 +58,9 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
     if (parts.size() == 1) return single;
     return maths::paired(single, maths::tableau_scheme<F>(last.a, last.b, nodes));
   };
-  judgement result{analyse(scheme_with(first.b, c), accept), {}, {}, {}};
+  judgement result{analyse(scheme_with(first.b, c), is_zero), {}, {}, {}};
   if (!first.embedded.empty()) {
-    result.embedded_order = order_of(scheme_with(first.embedded, c), accept).order;
+    result.embedded_order = order_of(scheme_with(first.embedded, c), is_zero).order;
   }
   if (&c == &sums) result.notes.emplace_back("there is no column c, so the row sums stand for it");
   if (!last.c.empty() && first_difference<F>(c, last.c)) {
@@ -67,7 +70,7 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
     result.notes.push_back("row " + std::to_string(*i + 1) + " of a sums to " +
                            residual_text(sums[*i]) + ", which differs from its c by " +
                            residual_text(sums[*i] - c[*i]));
-    const int autonomous = order_of(scheme_with(first.b, sums), accept).order;
+    const int autonomous = order_of(scheme_with(first.b, sums), is_zero).order;
     if (autonomous > result.order) result.autonomous_order = autonomous;
   }
   return result;
@@ -75,33 +78,42 @@ judgement judge_values(const std::vector<part_values<F>>& parts, referee& accept
 
 /// The work grows with the common denominator, so that is bounded before any begins.
 judgement judge_exactly(const written_tableau& tableau) {
-  exact_arithmetic rules;
+  exact_arithmetic numbers;
   integer common = 1;
-  const auto parts = evaluate_parts(tableau, rules, [&](const exact& entry) {
+  const auto parts = evaluate_parts(tableau, numbers, [&](const exact& entry) {
     for (std::size_t k = 0; k < entry.size(); ++k) {
       const integer& own = entry[k].coefficient.denominator();
       common *= own / gcd(own, common % own);
-      if (maths::bit_length(common) > exact_arithmetic::most_bits) {
+      if (maths::bit_length(common) > exact_arithmetic::max_bits) {
         maths::past_limit("the common denominator is very long");
       }
     }
   });
-  referee accept;
-  return judge_values(parts, accept);
+  residual_test is_zero;
+  return judge_values(parts, is_zero);
 }
 
-judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& rules) {
-  long double coarsest = rules.is_rounded() ? 0 : std::pow(10.0L, -rules.fallback_digits - 0.5L);
-  const auto parts = evaluate_parts(tableau, rules, [&](const uncertain& entry) {
-    if (std::abs(entry.estimate()) > 1e15L) maths::past_limit("a rounded entry exceeds 1e15");
+/// Error bounds are long doubles, and the order conditions take high powers of the entries.
+constexpr long double max_rounded_entry = 1e15L;
+/// The least error that is reported, which keeps its logarithm finite: no entry has more digits.
+constexpr long double min_error = 1e-1000L;
+/// A quadrature that is right below degree p misses that degree by as little as 4^-p, so telling
+/// order p from a lower one takes log10(4) p digits.
+constexpr double digits_per_order = 0.6;
+
+judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& numbers) {
+  long double coarsest =
+      numbers.is_rounded() ? 0 : std::pow(10.0L, -numbers.fallback_digits - 0.5L);
+  const auto parts = evaluate_parts(tableau, numbers, [&](const uncertain& entry) {
+    if (std::abs(entry.estimate()) > max_rounded_entry)
+      maths::past_limit("a rounded entry exceeds 1e15");
     coarsest = std::max(coarsest, entry.error() / std::max(1.0L, std::abs(entry.estimate())));
   });
-  referee accept;
-  judgement result = judge_values(parts, accept);
-  const long double worst = std::max({coarsest, accept.largest_accepted(), 1e-1000L});
+  residual_test is_zero;
+  judgement result = judge_values(parts, is_zero);
+  const long double worst = std::max({coarsest, is_zero.largest_accepted(), min_error});
   result.digits = std::max(0, static_cast<int>(-std::log10(worst)));
-  // A quadrature that is right below degree p misses that degree by as little as 4^-p.
-  if (result.order > 0 && *result.digits < 0.6 * result.order) {
+  if (result.order > 0 && *result.digits < digits_per_order * result.order) {
     result.notes.emplace_back("so few digits cannot tell this order from a lower one; give more");
   }
   return result;
@@ -110,11 +122,12 @@ judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& rule
 }  // namespace
 
 judgement judge(const written_tableau& tableau, bool decimals_are_exact) {
-  rounded_arithmetic rules(tableau.entries(), decimals_are_exact);
+  rounded_arithmetic numbers(tableau.entries(), decimals_are_exact);
   std::optional<judgement> result;
   std::vector<std::string> notes = tableau.notes;
-  if (!rules.is_rounded()) {
-    if (rules.has_decimals()) notes.emplace_back("the decimals are taken as exact, as 0.5 is 1/2");
+  if (!numbers.is_rounded()) {
+    if (numbers.has_decimals())
+      notes.emplace_back("the decimals are taken as exact, as 0.5 is 1/2");
     try {
       result = judge_exactly(tableau);
     } catch (const std::overflow_error& obstacle) {
@@ -122,7 +135,7 @@ judgement judge(const written_tableau& tableau, bool decimals_are_exact) {
     }
   }
   try {
-    if (!result) result = judge_rounded(tableau, rules);
+    if (!result) result = judge_rounded(tableau, numbers);
   } catch (const std::overflow_error& excess) {
     throw failure(exit_code::past_limit, std::string("past a limit: ") + excess.what());
   }
