@@ -1,0 +1,1 @@
+canonica_add_benchmark(methods methods.cpp)
