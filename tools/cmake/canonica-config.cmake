@@ -1,3 +1,4 @@
+# What find_package(canonica) reads: it defines canonica::canonica, or says what is missing.
 include("${CMAKE_CURRENT_LIST_DIR}/canonica-requirements.cmake")
 if(canonica_unmet)
   set(canonica_FOUND FALSE)

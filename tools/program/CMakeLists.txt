@@ -1,3 +1,4 @@
+# The command-line program, canonica.
 option(CANONICA_BUILD_PROGRAM "Build and install the canonica program" ON)
 if(NOT CANONICA_BUILD_PROGRAM)
   return()
@@ -17,7 +18,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION VERSION_L
   add_compile_options(-Wno-restrict -Wno-maybe-uninitialized)
 endif()
 
-# All that reads, judges and writes, which the fuzzers share with the program.
+# The readers, the proofs and the writers, which the fuzzers share with the program.
 add_library(canonica_program_core STATIC
             json.cpp maths/describe.cpp maths/judge.cpp
             read/bodies.cpp read/expression.cpp read/latex.cpp read/method_name.cpp read/rows.cpp
@@ -33,6 +34,8 @@ target_link_libraries(canonica_program PRIVATE canonica_program_core CLI11::CLI1
 
 # The command line is not worth the time that optimising CLI11 takes.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+# Integrators are slow to compile under a sanitizer, so such a build gets only two methods.
 if(CMAKE_CXX_FLAGS_RELEASE MATCHES "-fsanitize" OR CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   set_source_files_properties(run/integrators.cpp PROPERTIES COMPILE_DEFINITIONS CANONICA_FEW_METHODS)
 endif()

@@ -9,7 +9,7 @@ namespace program {
 
 enum class exit_code {
   success = 0,
-  unmet = 1,
+  unmet = 1,  // what --require-symplectic or --require-order asks for
   usage = 2,
   bad_input = 3,
   past_limit = 4,
@@ -40,7 +40,7 @@ struct failure : std::runtime_error {
   throw failure(exit_code::usage, cause);
 }
 
-/// A stated limit, with the name of what it counts.
+/// The most that the program accepts of something, and what that is, in words for the message.
 struct limit {
   std::size_t most;
   const char* of;
@@ -52,6 +52,8 @@ struct limit {
   }
 };
 
+/// They bound the time, memory and depth of recursion that any input can cost. The manual lists
+/// them in docs/program.md.
 namespace limits {
 inline constexpr limit bytes{std::size_t{16} << 20, "bytes of input"};
 inline constexpr limit lines{50'000, "lines"};
@@ -60,6 +62,7 @@ inline constexpr limit stages{100, "stages"};
 inline constexpr limit degree{100, "for the degree of a kernel"};
 inline constexpr limit own_nodes{16, "nodes in an interpolatory rule"};
 inline constexpr limit digits{1000, "digits in a number"};
+inline constexpr limit fortran_digits{100, "digits in Fortran"};  // a line has 132 characters
 inline constexpr limit exponent{400, "for a decimal exponent"};
 inline constexpr limit power{64, "for a power or a root"};
 inline constexpr limit nesting{32, "levels of nesting"};

@@ -1,4 +1,5 @@
-// JSON, read and written: the one file that includes nlohmann-json, which is slow to compile.
+// Reads tableaux from JSON, and writes the results of `list`, `show` and `check` as JSON. Both are
+// here so that only one file includes nlohmann-json, which is slow to compile.
 #include <algorithm>
 #include <iterator>
 #include <map>
@@ -22,8 +23,8 @@ struct node {
   std::vector<node> children;
 };
 
-/// Tells how far the parser has read, which it does not tell by itself.
-struct cursor {
+/// Records the line and column that the parser has reached, since it reports them only in errors.
+struct tracking_iterator {
   using iterator_category = std::input_iterator_tag;
   using value_type = char;
   using difference_type = std::ptrdiff_t;
@@ -34,22 +35,23 @@ struct cursor {
   place* last_read;
 
   char operator*() const { return *at; }
-  bool operator==(const cursor& other) const { return at == other.at; }
-  cursor& operator++() {
+  bool operator==(const tracking_iterator& other) const { return at == other.at; }
+  tracking_iterator& operator++() {
     // The text starts with a line end, so at[-1] is there.
     if (at[-1] == '\n') *last_read = {last_read->line + 1, 0};
-    if ((*at++ & 0xC0) != 0x80) ++last_read->column;
+    if ((*at++ & 0xC0) != 0x80) ++last_read->column;  // unless it continues a UTF-8 character
     return *this;
   }
 };
 
-/// The interface of nlohmann::json::sax_parse.
+/// Builds nodes from the events of nlohmann::json::sax_parse, which dictates the member functions.
 struct tree_builder {
   place last_read;
-  std::vector<node> open{1};
+  std::vector<node> open{1};  // a holder for the document, then the unclosed arrays and objects
   std::string last_key;
   std::size_t count = 0;
 
+  /// The parser is `read_past` characters beyond the content: a quote, or what ends a number.
   node make(node::kind of, const std::string& content, std::size_t read_past) {
     limits::cells.enforce(++count, last_read);
     const text characters = decode(content);
@@ -90,14 +92,17 @@ struct tree_builder {
     if (token.find(to_utf8(text(1, undecodable))) != std::string::npos) {
       reject(last_read, "invalid JSON: it has bytes of a legacy code page; save it as UTF-8");
     }
+    // The parser's message has its own place before the cause, and the raw input after it.
+    constexpr std::size_t longest_cause = 200;
     std::string cause = error.what();
     const std::size_t dash = cause.find(" - ");
     cause.erase(0, dash != std::string::npos ? dash + 3 : cause.find(' ') + 1);
-    reject(last_read, "invalid JSON: " +
-                          cause.substr(0, std::min<std::size_t>(cause.find("; last read"), 200)));
+    reject(last_read,
+           "invalid JSON: " + cause.substr(0, std::min(cause.find("; last read"), longest_cause)));
   }
 };
 
+/// With `wanted` = 0, any length will do.
 const std::vector<node>& items_of(const node& array, std::size_t wanted = 0) {
   if (array.of != node::kind::array) reject(array.value.at, "an array is expected here");
   if (wanted != 0 && array.children.size() != wanted) {
@@ -126,7 +131,7 @@ written_part part_of(const node& a, const node* b, const node* c) {
     starts.push_back(entries.value.at);
     part.a.push_back(numbers_in(&entries));
   }
-  complete(part, starts, false);
+  fill_missing_zeros(part, starts, false);
   return part;
 }
 
@@ -186,9 +191,10 @@ written_tableau read_json_tableau(const std::vector<text>& lines) {
   std::string source;
   for (const text& content : lines) source.append(1, '\n').append(to_utf8(content));
   tree_builder builder;
-  json::sax_parse(cursor{source.data() + 1, &builder.last_read},
-                  cursor{source.data() + source.size(), nullptr}, &builder,
+  json::sax_parse(tracking_iterator{source.data() + 1, &builder.last_read},
+                  tracking_iterator{source.data() + source.size(), nullptr}, &builder,
                   json::input_format_t::json, true, true);
+  // The tableau may be wrapped, as in [{...}] or {"method": {...}}.
   const node* root = &builder.open[0];
   while (root->children.size() == 1 && !root->children[0].children.empty() &&
          root->children[0].key != "a") {
@@ -252,12 +258,12 @@ std::string as_json(const std::vector<family>& families) {
   return dumped(out);
 }
 
-std::string as_json(const judgement& verdict) {
+std::string as_json(const judgement& result) {
   json out = document("canonica-check");
-  add_properties(out, verdict);
-  out["embedded_order"] = or_null(verdict.embedded_order);
-  out["autonomous_order"] = or_null(verdict.autonomous_order);
-  out["notes"] = verdict.notes;
+  add_properties(out, result);
+  out["embedded_order"] = or_null(result.embedded_order);
+  out["autonomous_order"] = or_null(result.autonomous_order);
+  out["notes"] = result.notes;
   return dumped(out);
 }
 

@@ -16,18 +16,19 @@ struct violation {
   std::string residual;
 };
 
-/// The largest n with B(n), C(n) and D(n); nothing where every n will do.
+/// The largest n with Butcher's B(n), C(n) and D(n); nothing where they hold for every n.
 struct assumptions {
   std::optional<int> b, c, d;
 };
 
+/// What `show` and `check` both report.
 struct properties {
   std::size_t stages = 0;
-  std::vector<assumptions> parts;
+  std::vector<assumptions> parts;  // one for each tableau
   std::optional<violation> not_symplectic;
   bool symplectic_if_separable = false;
   std::optional<violation> not_symmetric;
-  bool symmetry_is_decided = true;
+  bool symmetry_is_decided = true;  // not if too many stages are alike
   int order = 0;
   bool order_is_settled = true;  // if not, it is a lower bound
   std::string tree;              // one that fails, with order + 1 vertices

@@ -1,4 +1,4 @@
-// A table of masses, positions and velocities.
+// Reads a file of bodies: a table of masses, positions and velocities.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Parses a number as it was written into postfix operations, and evaluates those in double.
 #include "read/expression.hpp"
 
 #include <cmath>
@@ -18,12 +19,12 @@ class parser {
     if (in_.empty()) reject(result_.source.at, "a number is missing here");
     sum();
     if (next() != end) fail_on_character();
-    refuse_lookalikes();
+    refuse_spreadsheet_notation();
     return std::move(result_);
   }
 
  private:
-  static constexpr char32_t end = 0x110000;
+  static constexpr char32_t end = 0x110000;  // of the cell; no code point is this large
 
   char32_t peek(std::size_t ahead = 0) const {
     return at_ + ahead < in_.size() ? plain(in_[at_ + ahead]) : end;
@@ -35,8 +36,7 @@ class parser {
   bool sees(std::string_view word) {
     next();
     for (std::size_t k = 0; k < word.size(); ++k) {
-      const char32_t c = peek(k);
-      if ((is_letter(c) ? c | 0x20 : c) != static_cast<char32_t>(word[k])) return false;
+      if (lower_case(peek(k)) != static_cast<char32_t>(word[k])) return false;
     }
     return true;
   }
@@ -118,11 +118,11 @@ class parser {
   void exponent() {
     const char* const close = take("(") ? ")" : take("{") ? "}" : "";
     next();
-    const int above = whole_number(limits::power);
-    const int below = *close != 0 && take("/") ? whole_number(limits::power) : 1;
-    if (below < 1 || !take(close)) fail("an exponent must be a whole number or a fraction");
-    if (below > 1) emit(kind::root, below);
-    emit(kind::power, above);
+    const int numerator = whole_number(limits::power);
+    const int denominator = *close != 0 && take("/") ? whole_number(limits::power) : 1;
+    if (denominator < 1 || !take(close)) fail("an exponent must be a whole number or a fraction");
+    if (denominator > 1) emit(kind::root, denominator);
+    emit(kind::power, numerator);
   }
 
   /// The argument of a root or of \frac. Unbracketed, LaTeX takes one digit.
@@ -139,13 +139,13 @@ class parser {
 
   void primary() {
     constexpr text_view fractions = U"½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞";
-    constexpr text_view above = U"112131234151357", below = U"233445555668888";
-    if (const std::size_t k = fractions.find(next()); k != text_view::npos) {
+    constexpr text_view numerators = U"112131234151357", denominators = U"233445555668888";
+    if (const std::size_t k = fractions.find(next()); k != not_found) {
       ++at_;
-      emit_digit(above[k]);
-      emit_digit(below[k]);
+      emit_digit(numerators[k]);
+      emit_digit(denominators[k]);
       emit(kind::divide);
-    } else if (const std::size_t pair = text_view(U"({[").find(peek()); pair != text_view::npos) {
+    } else if (const std::size_t pair = text_view(U"({[").find(peek()); pair != not_found) {
       ++at_;
       sum();
       if (next() == end) fail("a bracket is not closed");
@@ -179,6 +179,7 @@ class parser {
     return k / 4;
   }
 
+  /// Appends a run of digits to x, and returns its length.
   int digits_into(literal& x) {
     int count = 0;
     for (; is_digit(peek()); ++at_, ++count) {
@@ -227,13 +228,13 @@ class parser {
     emit(kind::number, 0, std::move(x));
   }
 
-  /// What spreadsheets write, and arithmetic would misread.
-  void refuse_lookalikes() {
+  /// Spreadsheets write (5) for -5, and turn 1/2 into a date. As arithmetic, both would be misread.
+  void refuse_spreadsheet_notation() {
     at_ = 0;
     if (peek() == '(' && result_.postfix.size() == 1) {
       fail("brackets may mean a negative number; write a minus sign, or no brackets");
     }
-    text shape;
+    text shape;  // the cell, with a 0 for each run of digits
     for (const char32_t c : in_) {
       if (!is_digit(c) || !shape.ends_with('0')) shape.push_back(is_digit(c) ? U'0' : c);
     }
@@ -255,7 +256,8 @@ struct in_double {
   }
   static double root(double x, int n) { return n == 2 ? std::sqrt(x) : std::pow(x, 1.0 / n); }
   static double checked(double x) { return x; }
-  /// Rounding can make a zero or a wrong sign; a true one shows as infinity or NaN.
+  /// Always positive, so that `evaluate` refuses nothing because of rounding. A true division by
+  /// zero, or root of a negative number, still shows as infinity or NaN.
   static int sign(double) { return 1; }
 };
 

@@ -41,13 +41,14 @@ struct expression {
 
 expression parse_expression(const cell& written);
 
-/// Whether the cell is meant as a number. One that is past a limit is.
+/// Whether the cell is meant as a number, even if it is past a limit.
 bool is_number(const cell& written);
 
 /// Refuses a mixture of decimal marks, and commas that may as well separate thousands.
 void check_decimal_marks(const std::vector<const expression*>& numbers);
 
-/// What `evaluate` needs beside + - *. `checked` sees each intermediate result.
+/// What `evaluate` needs besides + - * /. Each intermediate result goes through `checked`, which
+/// may refuse one that has grown too large.
 template <class A>
 concept arithmetic = requires(A& a, const typename A::value& x) {
   { a.number(literal()) } -> std::same_as<typename A::value>;

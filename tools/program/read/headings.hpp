@@ -1,4 +1,4 @@
-// Columns of a tableau that are headed c, a1, a2 and so on go by their headings.
+// Puts the columns of a tableau in order, if they are headed c, a1, a2 and so on.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@ namespace program {
 
 class column_order {
  public:
-  /// Nothing unless the row has a1 to an, each once.
+  /// Nothing unless the row has the headings a1 to an for some n, each once.
   static std::optional<column_order> of(const row& header) {
     std::map<std::size_t, std::size_t> column_of;  // c counts as a0
     for (std::size_t k = 0; k < header.cells.size(); ++k) {
@@ -62,6 +62,7 @@ class column_order {
   }
 
  private:
+  /// 0 for "c" or "ci", and j for "aj" or "aij". Three digits suffice for the limit on stages.
   static std::optional<std::size_t> index_in(const std::string& word) {
     if (word == "c" || word == "ci") return 0;
     const std::size_t start = word.starts_with("ai") ? 2 : 1;

@@ -1,13 +1,11 @@
-// The rows of LaTeX's arrays. What only affects the looks is overwritten with blanks, so that every
-// character keeps its place.
+// Splits LaTeX's arrays into rows of cells. Commands that only affect the looks are overwritten
+// with blanks, so that every character keeps its line and column for messages.
 #include <algorithm>
 
 #include "read/tableau.hpp"
 
 namespace program {
 namespace {
-
-constexpr std::size_t none = text_view::npos;
 
 text_view without_comment(text_view line) {
   for (std::size_t i = 0; i < line.size(); i += line[i] == '\\' ? 2U : 1U) {
@@ -28,7 +26,7 @@ class scanner {
       in_.append(without_comment(line)).push_back(' ');
     }
     // Rows may also be pasted without their environment.
-    inside_ = in_.find(U"\\begin") == none && in_.find(U"\\ba{") == none;
+    in_array_ = in_.find(U"\\begin") == not_found && in_.find(U"\\ba{") == not_found;
   }
 
   std::vector<row> scan() && {
@@ -36,14 +34,14 @@ class scanner {
       const std::size_t start = at_++;
       if (in_[start] == '\\') {
         command(start);
-      } else if (in_[start] == '&' && inside_) {
+      } else if (in_[start] == '&' && in_array_) {
         end_cell(start);
       } else if (is_one_of(in_[start], U"$~")) {
         blank_from(start);
       }
     }
-    if (opened_.line != 0) reject(opened_, "this array has no \\end");
-    if (inside_) end_row(at_);
+    if (array_start_.line != 0) reject(array_start_, "this array has no \\end");
+    if (in_array_) end_row(at_);
     return std::move(rows_);
   }
 
@@ -57,7 +55,7 @@ class scanner {
   /// Steps over an argument, if one follows, and gives what is in it.
   text_view argument(char32_t open = '{', char32_t close = '}') {
     const std::size_t first = open == '[' ? at_ : in_.find_first_not_of(U" \t", at_);
-    if (first == none || in_[first] != open) return {};
+    if (first == not_found || in_[first] != open) return {};
     int depth = 0;
     for (at_ = first; at_ < in_.size();) {
       const char32_t c = in_[at_++];
@@ -75,7 +73,7 @@ class scanner {
       environment(start, name);
     } else if (is_among(name, {"\\", "cr", "tabularnewline"})) {
       argument('[', ']');
-      if (inside_) end_row(start);
+      if (in_array_) end_row(start);
     } else if (is_among(name, {"hline", "midrule", "toprule", "bottomrule", "cline", "hhline"})) {
       if (name == "cline" || name == "hhline") argument();
       row_.after_rule = true;
@@ -100,16 +98,16 @@ class scanner {
     const bool has_columns = is_among(kind, {"array", "tabular"});
     if (!has_columns && !kind.ends_with("matrix")) return;
     if (name[0] == 'e') {
-      if (inside_) end_row(start);
-      inside_ = false;
-      opened_ = {};
+      if (in_array_) end_row(start);
+      in_array_ = false;
+      array_start_ = {};
       return;
     }
     argument('[', ']');
     const text_view columns = has_columns ? argument() : text_view();
     has_bar_ = columns.size() > 1 && columns[1] == '|';
-    inside_ = true;
-    opened_ = place_of(start);
+    in_array_ = true;
+    array_start_ = place_of(start);
     row_ = {};
     cell_start_ = at_;
   }
@@ -122,7 +120,7 @@ class scanner {
       made.content.push_back(is_comma ? U',' : content[i]);
       if (is_comma) i += 2;
     }
-    limits::cells.enforce(++count_, made.at);
+    limits::cells.enforce(++cell_count_, made.at);
     row_.cells.push_back(std::move(made));
     cell_start_ = at_;
   }
@@ -140,10 +138,10 @@ class scanner {
   std::vector<std::size_t> line_starts_;
   std::size_t at_ = 0;
   std::size_t cell_start_ = 0;
-  std::size_t count_ = 0;
-  bool inside_ = false;
+  std::size_t cell_count_ = 0;
+  bool in_array_ = false;
   bool has_bar_ = false;
-  place opened_;
+  place array_start_;
   row row_;
   std::vector<row> rows_;
 };
@@ -154,9 +152,10 @@ bool looks_like_latex(const std::vector<text>& lines) {
   bool has_ampersand = false, has_row_end = false;
   for (const text& line : lines) {
     const text_view code = trimmed(without_comment(line));
-    if (code.starts_with('#') || code.find('"') != none) continue;
-    has_ampersand = has_ampersand || code.find('&') != none;
-    has_row_end = has_row_end || code.find(U"\\\\") != none || code.find(U"\\begin") != none;
+    if (code.starts_with('#') || code.find('"') != not_found) continue;
+    has_ampersand = has_ampersand || code.find('&') != not_found;
+    has_row_end =
+        has_row_end || code.find(U"\\\\") != not_found || code.find(U"\\begin") != not_found;
   }
   return has_ampersand && has_row_end;
 }

@@ -1,3 +1,4 @@
+// Parses the name of a method by recursive descent. What the words mean is left to the caller.
 #include "read/method_name.hpp"
 
 #include "failure.hpp"
@@ -9,7 +10,7 @@ namespace {
 class name_parser {
  public:
   explicit name_parser(const std::string& written) : in_(decode(written)) {
-    for (char32_t& c : in_) c = is_letter(plain(c)) ? plain(c) | 0x20 : plain(c);
+    for (char32_t& c : in_) c = lower_case(plain(c));
   }
 
   name_term parse() {
@@ -62,6 +63,7 @@ class name_parser {
     } else if (made.word == "conjugate") {
       made.arguments.push_back(term(depth + 1));
     } else {
+      // Without brackets, rk and prk take all that follows, and any other word takes only numbers.
       const bool takes_all = made.word == "rk" || made.word == "prk";
       while (takes_all ? next() != 0 : sees_number()) made.arguments.push_back(term(depth + 1));
     }

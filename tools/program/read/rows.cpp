@@ -1,11 +1,10 @@
+// Splits lines into cells, and finds the delimiter by trying each on the whole text.
 #include "read/rows.hpp"
 
 #include <algorithm>
 
 namespace program {
 namespace {
-
-constexpr std::size_t none = text_view::npos;
 
 /// The delimiter in a first line "sep=;", as Excel reads it, or 0.
 char32_t declared_delimiter(const std::vector<text>& lines) {
@@ -18,12 +17,18 @@ char32_t declared_delimiter(const std::vector<text>& lines) {
 std::size_t comment_marker(text_view rest) {
   if (rest.starts_with(U"//")) return 2;
   if (rest.empty() || !is_one_of(rest[0], U"#%!")) return 0;
-  const std::size_t stop = rest.substr(0, 12).find_first_not_of(U"ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
-  const bool is_error = rest.starts_with(U"#N/A") || (rest[0] == '#' && stop != none && stop > 3 &&
-                                                      is_one_of(rest[stop], U"!?"));
+  // A spreadsheet's error has a few capitals, as in "#NUM!", "#NAME?" and "#DIV/0!". Fewer or more
+  // are taken for the start of a comment.
+  constexpr std::size_t shortest_error = 5, longest_error = 12;
+  const std::size_t stop =
+      rest.substr(0, longest_error).find_first_not_of(U"ABCDEFGHIJKLMNOPQRSTUVWXYZ/0", 1);
+  const bool is_error =
+      rest.starts_with(U"#N/A") || (rest[0] == '#' && stop != not_found &&
+                                    stop + 1 >= shortest_error && is_one_of(rest[stop], U"!?"));
   return is_error ? 0 : 1;
 }
 
+/// Whether the line is a horizontal rule, such as "----+------" or Markdown's "|:--|--:|".
 bool is_rule(text_view line) {
   std::size_t strokes = 0;
   for (const char32_t c : line) {
@@ -155,9 +160,10 @@ class splitter {
       const bool lone_sign =
           is_one_of(after, U"+-") && next + 1 < rest.size() && is_blank(rest[next + 1]);
       // "3.5- 2" is a trailing minus, and "b* 1/2" a label.
-      const bool open = is_one_of(before, U"+-") ? i == 1 || is_blank(rest[i - 2])
-                                                 : is_one_of(before, U"*/^") && rest[0] != 'b';
-      if (!lone_sign && !open && !is_one_of(after, U"*/^=")) return i;
+      const bool awaits_operand = is_one_of(before, U"+-")
+                                      ? i == 1 || is_blank(rest[i - 2])
+                                      : is_one_of(before, U"*/^") && rest[0] != 'b';
+      if (!lone_sign && !awaits_operand && !is_one_of(after, U"*/^=")) return i;
       i = next - 1;
     }
     return rest.size();
@@ -166,7 +172,10 @@ class splitter {
   /// A quoted cell, which may go on over a few lines. Leaves `rest` at the delimiter after it.
   bool take_quoted(text_view& rest, char32_t delimiter) {
     if (plain(rest[0]) != '"') return false;
-    const std::size_t last_line = std::min(line_ + (row_.is_comment ? 0 : 8), lines_.size() - 1);
+    // Enough for a heading or a name that wraps. With many more, a stray quote would swallow rows.
+    constexpr std::size_t most_line_breaks = 8;
+    const std::size_t last_line =
+        std::min(line_ + (row_.is_comment ? 0 : most_line_breaks), lines_.size() - 1);
     text content;
     text_view ahead = rest.substr(1);
     for (std::size_t line = line_;;) {
@@ -203,8 +212,9 @@ class splitter {
   row row_;
 };
 
-/// How many digits come to lie in cells that are numbers; none unless it parts two numbers.
-std::size_t fitness(const std::vector<text>& lines, char32_t delimiter, bars style) {
+/// How many digits lie in cells that are numbers, if the lines are split at this delimiter. It is 0
+/// for a delimiter other than blanks that never separates two numbers.
+std::size_t delimiter_score(const std::vector<text>& lines, char32_t delimiter, bars style) {
   std::size_t digits = 0;
   bool occurs = delimiter == ' ';
   for (const row& candidate : split_rows(lines, delimiter, style)) {
@@ -233,13 +243,15 @@ std::size_t row::count_filled() const {
 
 text likely_delimiters(const std::vector<text>& lines, bars style) {
   if (const char32_t declared = declared_delimiter(lines)) return {declared};
-  const std::size_t semicolons = fitness(lines, ';', style), tabs = fitness(lines, '\t', style);
-  const std::size_t commas = fitness(lines, ',', style), blanks = fitness(lines, ' ', style);
-  // Commas and blanks also occur within cells, so they need a clear lead over the other two.
+  const std::size_t semicolons = delimiter_score(lines, ';', style),
+                    tabs = delimiter_score(lines, '\t', style);
+  const std::size_t commas = delimiter_score(lines, ',', style),
+                    blanks = delimiter_score(lines, ' ', style);
+  // Commas and blanks also occur within cells, so they need twice the score of the other two.
   const std::size_t best = std::max({semicolons, tabs, commas, blanks});
   if (2 * semicolons > best && semicolons >= tabs) return U";";
   if (2 * tabs > best && tabs > commas) {
-    const auto has_bar = [](const text& line) { return line.find('|') != none; };
+    const auto has_bar = [](const text& line) { return line.find('|') != not_found; };
     return std::any_of(lines.begin(), lines.end(), has_bar) ? U"\t " : U"\t";
   }
   return commas == blanks ? U" ," : commas > blanks ? U"," : U" ";

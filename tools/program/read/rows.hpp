@@ -1,4 +1,5 @@
-// Lines into rows of cells: delimiters, quotes, bars, rules and comments.
+// Splits lines of text into rows of cells, minding delimiters, quotes, bars, horizontal rules and
+// comments.
 #pragma once
 
 #include <vector>
@@ -12,7 +13,7 @@ struct row {
   bool has_bar = false;       // after the first cell
   bool is_delimited = false;  // so that an empty cell keeps its place
   bool is_comment = false;    // the cells are those after the marker
-  bool after_rule = false;
+  bool after_rule = false;    // a horizontal one
 
   place start() const { return cells.front().at; }
   std::size_t count_numbers() const;
@@ -25,7 +26,7 @@ enum class bars { literal, significant };
 /// The delimiters that fit the text best, likeliest first. A space stands for any run of blanks.
 text likely_delimiters(const std::vector<text>& lines, bars style);
 
-/// Without blank rows and rules.
+/// Blank lines and horizontal rules give no row.
 std::vector<row> split_rows(const std::vector<text>& lines, char32_t delimiter, bars style);
 
 }  // namespace program

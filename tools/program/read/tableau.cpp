@@ -1,5 +1,5 @@
-// Which rows are stages and which are weights. A wrong guess would give a verdict on a tableau that
-// nobody wrote, so whatever has two readings is refused.
+// Decides which rows are stages and which are weights. A wrong guess would give a verdict on a
+// tableau that nobody wrote, so whatever has two readings is refused.
 #include "read/tableau.hpp"
 
 #include <algorithm>
@@ -24,17 +24,18 @@ bool is_weights_label(const cell& first) {
 }
 
 /// Whether the first cell says that the row holds weights.
-bool is_marked(const row& line) {
+bool is_marked_as_weights(const row& line) {
   return line.cells[0].content.empty() || is_weights_label(line.cells[0]);
 }
 
-/// A title, a heading of columns or a remark, as against a row of the tableau, however broken.
+/// Whether the row is a title, headings or a remark. A broken row of the tableau must not count as
+/// one, or it would be passed over without a message.
 bool is_prose(const row& line) {
   const std::size_t numbers = line.count_numbers(), words = line.count_filled() - numbers;
   const cell& first = line.cells[0];
   if (numbers == 0) return !(line.has_bar && first.content.empty() && line.after_rule);
-  if (line.has_bar && (is_number(first) || is_marked(line))) return false;
-  if (is_number(first) || is_marked(line)) return words > numbers;
+  if (line.has_bar && (is_number(first) || is_marked_as_weights(line))) return false;
+  if (is_number(first) || is_marked_as_weights(line)) return words > numbers;
   const auto is_caption = [](const cell& entry) {
     return entry.content.ends_with(':') && keyword(entry.content).size() > 1;
   };
@@ -52,31 +53,36 @@ std::vector<expression> parse_cells(std::span<const cell> cells, bool may_be_emp
 }
 
 bool sums_to(const std::vector<expression>& entries, const expression& node) {
+  // This only decides how a row is laid out. A tighter tolerance would refuse tableaux printed to
+  // four digits, and a looser one would take a missing entry for a zero.
+  constexpr double relative_tolerance = 1e-3;
   double difference = -approximate(node), size = std::abs(difference);
   for (const expression& entry : entries) {
     difference += approximate(entry);
     size += std::abs(approximate(entry));
   }
-  return std::abs(difference) <= 1e-3 * size;
+  return std::abs(difference) <= relative_tolerance * size;
 }
 
 /// The weights in a row, if it can be the last of a tableau of so many stages. The corner may hold
 /// a label, a zero as in [c A; 0 b], or below a rule anything.
-std::optional<std::span<const cell>> weights_in(const row& line, std::size_t stages, bool ruled) {
+std::optional<std::span<const cell>> weights_in(const row& line, std::size_t stages,
+                                                bool is_below_rule) {
   const std::span<const cell> cells = line.cells;
-  if (!line.has_bar && !is_marked(line) && cells.size() == stages) return cells;
+  if (!line.has_bar && !is_marked_as_weights(line) && cells.size() == stages) return cells;
   if (cells.size() != stages + 1) return std::nullopt;
-  if (is_marked(line) || ruled || approximate(parse_expression(cells[0])) == 0) {
+  if (is_marked_as_weights(line) || is_below_rule || approximate(parse_expression(cells[0])) == 0) {
     return cells.subspan(1);
   }
   return std::nullopt;
 }
 
 /// Whether the rows can be `stages` stages and then weights.
-bool fits(std::span<const row> rows, std::size_t stages) {
+bool has_tableau_shape(std::span<const row> rows, std::size_t stages) {
   if (stages == 0 || stages >= rows.size()) return false;
   for (std::size_t i = 0; i < rows.size(); ++i) {
-    if (i < stages ? is_marked(rows[i]) : !weights_in(rows[i], stages, rows[stages].after_rule)) {
+    if (i < stages ? is_marked_as_weights(rows[i])
+                   : !weights_in(rows[i], stages, rows[stages].after_rule)) {
       return false;
     }
   }
@@ -108,6 +114,8 @@ written_part arrange_part(std::span<const row> rows, std::size_t stages) {
     part.a.push_back(parse_cells(std::span(line.cells).subspan(1), true));
     first_is_sum = first_is_sum && sums_to(part.a.back(), part.c.back());
   }
+  // Short rows with no bar are either a square A without c, or c and a triangle. Whether the first
+  // column is the sum of the others must agree with the shape.
   if (!c_is_evident && !is_full) {
     if (is_square ? first_is_sum && stages > 1 : !first_is_sum) {
       reject(starts[0],
@@ -119,29 +127,30 @@ written_part arrange_part(std::span<const row> rows, std::size_t stages) {
     }
     if (is_square) part.c.clear();
   }
-  complete(part, starts, is_delimited);
+  fill_missing_zeros(part, starts, is_delimited);
   return part;
 }
 
 /// Says why the rows are no tableau.
-[[noreturn]] void explain_shape(std::span<const row> rows) {
+[[noreturn]] void reject_shape(std::span<const row> rows) {
   for (const row& line : rows) {
-    parse_cells(std::span(line.cells).subspan(is_marked(line) ? 1 : 0), true);
+    parse_cells(std::span(line.cells).subspan(is_marked_as_weights(line) ? 1 : 0), true);
   }
   const auto starts_weights = [&](const row& line) {
-    return is_marked(line) || (line.after_rule && &line != rows.data());
+    return is_marked_as_weights(line) || (line.after_rule && &line != rows.data());
   };
   const auto found = std::find_if(rows.begin(), rows.end(), starts_weights);
   const row& last = found != rows.end() ? *found : rows.back();
   const auto stages = static_cast<std::size_t>(&last - rows.data());
-  if (stages == 0 && is_marked(last)) {
+  if (stages == 0 && is_marked_as_weights(last)) {
     reject(last.start(), "this row has no c, and no stages come before it to make it the weights");
   }
   if (found == rows.end() && (last.has_bar || stages == 0)) {
     reject(last.start(), "the weights are missing; add a row '| b ...' after this one");
   }
   if (!weights_in(last, stages, last.after_rule)) {
-    const std::size_t weights = last.cells.size() - (last.has_bar || is_marked(last) ? 1 : 0);
+    const std::size_t weights =
+        last.cells.size() - (last.has_bar || is_marked_as_weights(last) ? 1 : 0);
     reject(last.start(), "this row of weights has " + entries_in_words(weights) +
                              ", but the rows before it call for " + to_string(stages));
   }
@@ -150,13 +159,14 @@ written_part arrange_part(std::span<const row> rows, std::size_t stages) {
                               to_string(stages) + " stages and a row of weights");
 }
 
-/// As when a table starts in the second column of a spreadsheet.
+/// Drops the empty columns on the left, as when a table starts in the second column of a
+/// spreadsheet.
 void drop_empty_columns(std::vector<row>& rows) {
   std::size_t empty = limits::cells.most;
   for (const row& line : rows) {
-    std::size_t own = 0;
-    while (line.cells[own].content.empty()) ++own;
-    empty = std::min(empty, own);
+    std::size_t leading = 0;
+    while (line.cells[leading].content.empty()) ++leading;
+    empty = std::min(empty, leading);
   }
   for (row& line : rows) {
     line.cells.erase(line.cells.begin(), line.cells.begin() + static_cast<std::ptrdiff_t>(empty));
@@ -166,11 +176,13 @@ void drop_empty_columns(std::vector<row>& rows) {
 
 written_tableau read_any_format(const std::vector<text>& lines) {
   if (looks_like_latex(lines)) return arrange_rows(latex_rows(lines));
+  // The first two characters, apart from blanks and comments, tell JSON from text.
+  constexpr std::size_t columns_searched = 80;
   text start;
   for (std::size_t i = 0; i < lines.size() && start.size() < 2; ++i) {
     const text_view line = trimmed(lines[i]);
     if (line.starts_with(U"//")) continue;
-    for (const char32_t c : line.substr(0, 80)) start.append(is_blank(c) ? 0 : 1, c);
+    for (const char32_t c : line.substr(0, columns_searched)) start.append(is_blank(c) ? 0 : 1, c);
   }
   if (start.starts_with('{') || start.starts_with(U"[{")) return read_json_tableau(lines);
 
@@ -193,7 +205,8 @@ std::string entries_in_words(std::size_t count) {
   return to_string(count) + (count == 1 ? " entry" : " entries");
 }
 
-void complete(written_part& part, const std::vector<place>& starts, bool cells_keep_their_place) {
+void fill_missing_zeros(written_part& part, const std::vector<place>& starts,
+                        bool cells_keep_their_place) {
   const std::size_t stages = part.b.size();
   bool is_triangular = true;
   for (std::size_t i = 0; i < stages; ++i) {
@@ -247,15 +260,18 @@ written_tableau arrange_rows(std::vector<row> all) {
 
   const std::span<const row> whole = rows;
   const std::size_t count = rows.size(), half = count / 2;
-  const bool is_single = fits(whole, count - 1);
-  const bool is_pair = !is_single && count % 2 == 0 && fits(whole.first(half), half - 1) &&
-                       fits(whole.last(half), half - 1);
+  const bool is_single = has_tableau_shape(whole, count - 1);
+  const bool is_pair = !is_single && count % 2 == 0 &&
+                       has_tableau_shape(whole.first(half), half - 1) &&
+                       has_tableau_shape(whole.last(half), half - 1);
   const bool is_embedded = !is_single && !is_pair && count > 2 &&
-                           (is_marked(rows[count - 2]) || rows[count - 2].after_rule) &&
-                           fits(whole, count - 2);
+                           (is_marked_as_weights(rows[count - 2]) || rows[count - 2].after_rule) &&
+                           has_tableau_shape(whole, count - 2);
   const bool is_known = is_single || is_pair || is_embedded;
+  // Prose in the middle of a tableau is a broken row, and parsing it reports the cause.
   for (std::size_t i = 1; i < count; ++i) {
-    const bool between_tableaux = is_pair ? i == half : !is_known && is_marked(rows[i - 1]);
+    const bool between_tableaux =
+        is_pair ? i == half : !is_known && is_marked_as_weights(rows[i - 1]);
     if (!prose_before[i] || between_tableaux) continue;
     parse_cells(prose_before[i]->cells, true);
   }
@@ -264,7 +280,7 @@ written_tableau arrange_rows(std::vector<row> all) {
     for (const auto& edge : {prose_before.front(), prose_before.back()}) {
       if (edge && edge->has_bar && edge->count_numbers() > 0) parse_cells(edge->cells, true);
     }
-    explain_shape(whole);
+    reject_shape(whole);
   }
   if (is_pair) {
     tableau.parts.push_back(arrange_part(whole.first(half), half - 1));

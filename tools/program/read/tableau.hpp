@@ -1,4 +1,5 @@
-// A tableau or a pair as it was written, in text, CSV, LaTeX or JSON.
+// Reads a tableau or a pair from text, CSV, LaTeX or JSON, and keeps its entries as they were
+// written.
 #pragma once
 
 #include <string>
@@ -10,7 +11,7 @@
 namespace program {
 
 struct written_part {
-  std::vector<std::vector<expression>> a;  // square, once `complete` has seen it
+  std::vector<std::vector<expression>> a;  // square, after `fill_missing_zeros`
   std::vector<expression> b;
   std::vector<expression> c;         // empty if the row sums are meant
   std::vector<expression> embedded;  // a second row of weights, or empty
@@ -34,7 +35,8 @@ written_tableau arrange_rows(std::vector<row> rows);
 
 /// Fills short rows with zeros where that has one meaning, and refuses them elsewhere. `starts` has
 /// the place of each row.
-void complete(written_part& part, const std::vector<place>& starts, bool cells_keep_their_place);
+void fill_missing_zeros(written_part& part, const std::vector<place>& starts,
+                        bool cells_keep_their_place);
 
 /// "1 entry", "3 entries".
 std::string entries_in_words(std::size_t count);

@@ -1,3 +1,4 @@
+// Reads files, decodes UTF-8, UTF-16 and UTF-32, and maps typographic characters to ASCII.
 #include "read/text.hpp"
 
 #include <array>
@@ -16,28 +17,30 @@ char32_t byte_at(std::string_view bytes, std::size_t i) {
   return static_cast<unsigned char>(bytes[i]);
 }
 
+/// Whether c is a code point, and not one of UTF-16's surrogates.
 bool is_scalar_value(char32_t c) { return c < 0xD800 || (c > 0xDFFF && c <= 0x10FFFF); }
 
 text decode_utf8(std::string_view bytes) {
-  constexpr std::array<char32_t, 4> least{0, 0x80, 0x800, 0x10000};
+  // For each length of sequence. UTF-8 forbids a longer sequence than the code point needs.
+  constexpr std::array<char32_t, 4> least_code_point{0, 0x80, 0x800, 0x10000};
   text result;
   for (std::size_t i = 0; i < bytes.size(); ++i) {
     char32_t c = byte_at(bytes, i);
-    const std::size_t more = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : c >= 0xC0 ? 1 : 0;
-    bool valid = c < 0x80 || (more > 0 && c < 0xF8 && i + more < bytes.size());
-    if (more > 0) c &= 0x3FU >> more;
-    for (std::size_t k = 1; valid && k <= more; ++k) {
+    const std::size_t continuations = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : c >= 0xC0 ? 1 : 0;
+    bool valid = c < 0x80 || (continuations > 0 && c < 0xF8 && i + continuations < bytes.size());
+    if (continuations > 0) c &= 0x3FU >> continuations;
+    for (std::size_t k = 1; valid && k <= continuations; ++k) {
       valid = (byte_at(bytes, i + k) & 0xC0) == 0x80;
       c = c << 6 | (byte_at(bytes, i + k) & 0x3F);
     }
-    valid = valid && c >= least[more] && is_scalar_value(c);
+    valid = valid && c >= least_code_point[continuations] && is_scalar_value(c);
     result.push_back(valid ? c : undecodable);
-    if (valid) i += more;
+    if (valid) i += continuations;
   }
   return result;
 }
 
-text decode_units(std::string_view bytes, std::size_t width, bool big_endian) {
+text decode_utf16_or_32(std::string_view bytes, std::size_t width, bool big_endian) {
   if (bytes.size() % width != 0) {
     reject({}, "the text is UTF-16 or UTF-32, but ends in the middle of a character");
   }
@@ -47,7 +50,9 @@ text decode_units(std::string_view bytes, std::size_t width, bool big_endian) {
     for (std::size_t k = 0; k < width; ++k) {
       c = c << 8 | byte_at(bytes, i + (big_endian ? k : width - 1 - k));
     }
-    if (c >> 10 == 0x37 && !result.empty() && result.back() >> 10 == 0x36) {
+    const bool ends_surrogate_pair =
+        c >> 10 == 0x37 && !result.empty() && result.back() >> 10 == 0x36;
+    if (ends_surrogate_pair) {
       result.back() = 0x10000 + ((result.back() & 0x3FF) << 10 | (c & 0x3FF));
     } else {
       result.push_back(c);
@@ -75,20 +80,23 @@ std::string read_bytes(const std::string& path) {
 }
 
 text decode(std::string_view bytes) {
+  // The signatures of zip (and so xlsx and ods), xls, PDF and gzip.
   for (const auto magic : {"PK\3\4"sv, "\xD0\xCF\x11\xE0"sv, "%PDF-"sv, "\x1F\x8B"sv}) {
     if (bytes.starts_with(magic)) {
       reject({}, "this is a workbook, a document or an archive; save the table as CSV or text");
     }
   }
   if (bytes.starts_with("\xEF\xBB\xBF")) return decode_utf8(bytes.substr(3));
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return decode_units(bytes.substr(4), 4, false);
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return decode_units(bytes.substr(4), 4, true);
-  if (bytes.starts_with("\xFF\xFE")) return decode_units(bytes.substr(2), 2, false);
-  if (bytes.starts_with("\xFE\xFF")) return decode_units(bytes.substr(2), 2, true);
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return decode_utf16_or_32(bytes.substr(4), 4, false);
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return decode_utf16_or_32(bytes.substr(4), 4, true);
+  if (bytes.starts_with("\xFF\xFE")) return decode_utf16_or_32(bytes.substr(2), 2, false);
+  if (bytes.starts_with("\xFE\xFF")) return decode_utf16_or_32(bytes.substr(2), 2, true);
+  // Without a byte-order mark, UTF-16 shows in the zero byte of each ASCII character. More than
+  // half of the characters must have one, so that a stray zero in UTF-8 does not mislead.
   std::array<std::size_t, 2> zeros{};
   for (std::size_t i = 0; i < bytes.size(); ++i) zeros[i % 2] += bytes[i] == 0 ? 1U : 0U;
   const bool big_endian = zeros[0] > zeros[1];
-  if (4 * zeros[big_endian ? 0 : 1] > bytes.size()) return decode_units(bytes, 2, big_endian);
+  if (4 * zeros[big_endian ? 0 : 1] > bytes.size()) return decode_utf16_or_32(bytes, 2, big_endian);
   return decode_utf8(bytes);
 }
 
@@ -117,9 +125,10 @@ std::string to_utf8(text_view characters) {
   constexpr std::array<char32_t, 4> lead{0, 0xC0, 0xE0, 0xF0};
   std::string bytes;
   for (const char32_t c : characters) {
-    std::size_t more = c >= 0x10000 ? 3 : c >= 0x800 ? 2 : c >= 0x80 ? 1 : 0;
-    bytes.push_back(static_cast<char>(lead[more] | c >> (6 * more)));
-    while (more-- > 0) bytes.push_back(static_cast<char>(0x80 | (c >> (6 * more) & 0x3F)));
+    std::size_t continuations = c >= 0x10000 ? 3 : c >= 0x800 ? 2 : c >= 0x80 ? 1 : 0;
+    bytes.push_back(static_cast<char>(lead[continuations] | c >> (6 * continuations)));
+    while (continuations-- > 0)
+      bytes.push_back(static_cast<char>(0x80 | (c >> (6 * continuations) & 0x3F)));
   }
   return bytes;
 }
@@ -147,7 +156,7 @@ std::string keyword(text_view characters) {
   std::string word;
   for (const char32_t written : characters) {
     const char32_t c = plain(written);
-    if (is_letter(c) || is_digit(c)) word.push_back(static_cast<char>(c | 0x20));
+    if (is_letter(c) || is_digit(c)) word.push_back(static_cast<char>(lower_case(c)));
   }
   return word;
 }

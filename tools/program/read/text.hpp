@@ -1,6 +1,7 @@
 // The one place where bytes become text, whatever the encoding and the line ends.
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,6 +10,8 @@ namespace program {
 
 using text = std::u32string;
 using text_view = std::u32string_view;
+
+inline constexpr std::size_t not_found = text_view::npos;
 
 /// Stands for bytes that are not Unicode. They are harmless in a title, and an error in a number.
 inline constexpr char32_t undecodable = 0xFFFD;
@@ -29,7 +32,8 @@ char32_t plain(char32_t c);
 
 constexpr bool is_digit(char32_t c) { return c >= '0' && c <= '9'; }
 constexpr bool is_letter(char32_t c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
-constexpr bool is_one_of(char32_t c, text_view set) { return set.find(c) != text_view::npos; }
+constexpr char32_t lower_case(char32_t c) { return is_letter(c) ? c | 0x20 : c; }
+constexpr bool is_one_of(char32_t c, text_view set) { return set.find(c) != not_found; }
 inline bool is_blank(char32_t c) { return plain(c) == ' ' || c == '\t'; }
 
 text_view trimmed(text_view characters);

@@ -1,4 +1,4 @@
-// Python, Julia, Fortran and C++.
+// Writes a method as source code in Python, Julia, Fortran or C++.
 #include <algorithm>
 #include <functional>
 
@@ -12,35 +12,35 @@ namespace {
 using std::to_string;
 
 /// One of a, a_hat, b and c. A vector has one row.
-struct member {
+struct coefficient_array {
   std::string name;
   std::vector<line> rows;
 
   bool is_matrix() const { return name[0] == 'a'; }
 };
 
-std::vector<member> members_of(const table& entries,
-                               const std::function<std::string(const std::string&)>& spell) {
-  std::vector<member> all{{"a", entries.a[0]}, {"b", {entries.b}}, {"c", {entries.c}}};
+std::vector<coefficient_array> arrays_of(
+    const table& entries, const std::function<std::string(const std::string&)>& spell) {
+  std::vector<coefficient_array> all{{"a", entries.a[0]}, {"b", {entries.b}}, {"c", {entries.c}}};
   if (entries.a.size() == 2) all.insert(all.begin() + 1, {"a_hat", entries.a[1]});
-  for (member& one : all) {
-    for (line& row : one.rows) std::transform(row.begin(), row.end(), row.begin(), spell);
+  for (coefficient_array& array : all) {
+    for (line& row : array.rows) std::transform(row.begin(), row.end(), row.begin(), spell);
   }
   return all;
 }
 
 std::string in_quotes(const std::string& entry) { return '"' + entry + '"'; }
 
-std::string rows_of(const member& array, const std::string& before, const std::string& between,
-                    const std::string& after) {
+std::string rows_of(const coefficient_array& array, const std::string& before,
+                    const std::string& between, const std::string& after) {
   std::string out;
   for (const line& row : array.rows) out.append(before).append(joined(row, between)).append(after);
   return out;
 }
 
-std::string names_of(const std::vector<member>& members) {
+std::string names_of(const std::vector<coefficient_array>& arrays) {
   line names;
-  for (const member& one : members) names.push_back(one.name);
+  for (const coefficient_array& array : arrays) names.push_back(array.name);
   return joined(names, ", ");
 }
 
@@ -70,10 +70,12 @@ std::string identifier_for(const description& method, const std::string& wanted)
     }
   }
   if (wanted.empty()) return method.title.empty() ? "method" : name.substr(0, name.size() - 1);
-  if (name != wanted || name.size() > 63 || !is_letter(char32_t(name[0]))) {
+  constexpr std::size_t longest_name = 63;  // Fortran's limit
+  if (name != wanted || name.size() > longest_name || !is_letter(char32_t(name[0]))) {
     reject_usage("--name must be a letter and up to 62 letters, digits and single underscores");
   }
-  for (char& c : name) c = c == '_' ? c : static_cast<char>(c | 0x20);
+  // Fortran ignores case.
+  for (char& c : name) c = static_cast<char>(lower_case(char32_t(c)));
   if (reserved.find(' ' + name + ' ') != std::string_view::npos || name.starts_with("a_row_") ||
       name.starts_with("a_hat_row_")) {
     reject_usage("--name " + wanted + " is a keyword, or is used in the generated code");
@@ -82,34 +84,34 @@ std::string identifier_for(const description& method, const std::string& wanted)
 }
 
 std::string as_python(const description& method) {
-  const std::vector<member> members = members_of(method.entries, in_quotes);
+  const std::vector<coefficient_array> arrays = arrays_of(method.entries, in_quotes);
   std::string out = heading(method, "# ") + "\nstages = " + to_string(method.stages) +
                     "\norder = " + to_string(method.order) +
-                    "\n\n\ndef tableau(number=float):\n    \"\"\"Returns " + names_of(members) +
+                    "\n\n\ndef tableau(number=float):\n    \"\"\"Returns " + names_of(arrays) +
                     ". To keep every digit, pass decimal.Decimal or mpmath.mpf.\"\"\"\n";
-  for (const member& one : members) {
-    out += "    " + one.name + " = ";
-    out += one.is_matrix() ? "[[number(x) for x in row] for row in [\n" +
-                                 rows_of(one, "        [", ", ", "],\n") + "    ]]\n"
-                           : rows_of(one, "[number(x) for x in [", ", ", "]]\n");
+  for (const coefficient_array& array : arrays) {
+    out += "    " + array.name + " = ";
+    out += array.is_matrix() ? "[[number(x) for x in row] for row in [\n" +
+                                   rows_of(array, "        [", ", ", "],\n") + "    ]]\n"
+                             : rows_of(array, "[number(x) for x in [", ", ", "]]\n");
   }
-  return out + "    return " + names_of(members) + "\n\n\n" + names_of(members) + " = tableau()\n";
+  return out + "    return " + names_of(arrays) + "\n\n\n" + names_of(arrays) + " = tableau()\n";
 }
 
 std::string as_julia(const description& method, const std::string& name) {
-  const std::vector<member> members = members_of(method.entries, in_quotes);
+  const std::vector<coefficient_array> arrays = arrays_of(method.entries, in_quotes);
   const std::string stages = to_string(method.stages);
   std::string out = heading(method, "# ") +
                     "\n\"The tableau in the type `T`, such as `BigFloat`.\"" + "\nfunction " +
                     name + "(::Type{T}=Float64) where {T<:AbstractFloat}\n";
-  for (const member& one : members) {
-    out += "    " + one.name + " = ";
-    out += one.is_matrix()
-               ? "permutedims(reshape(parse.(T, [\n" + rows_of(one, "        ", ", ", ",\n") +
+  for (const coefficient_array& array : arrays) {
+    out += "    " + array.name + " = ";
+    out += array.is_matrix()
+               ? "permutedims(reshape(parse.(T, [\n" + rows_of(array, "        ", ", ", ",\n") +
                      "    ]), " + joined({stages, stages}, ", ") + "))\n"
-               : rows_of(one, "parse.(T, [", ", ", "])\n");
+               : rows_of(array, "parse.(T, [", ", ", "])\n");
   }
-  return out + "    return (; " + names_of(members) + ", stages=" + stages +
+  return out + "    return (; " + names_of(arrays) + ", stages=" + stages +
          ", order=" + to_string(method.order) + ")\nend\n";
 }
 
@@ -118,63 +120,70 @@ std::string as_fortran(const description& method, const std::string& name, bool 
   const auto spell = [](const std::string& entry) {
     return entry + (entry == "0" ? ".0_wp" : "_wp");
   };
-  const auto array = [](const std::string& attributes, const std::string& label, const line& row) {
+  const auto declaration = [](const std::string& attributes, const std::string& label,
+                              const line& row) {
     return "  real(wp), parameter" + attributes + " :: " + label + "(stages) = [ &\n    " +
            joined(row, ", &\n    ") + "]\n";
   };
+  // The comment is wrapped at a blank if one comes in time, and otherwise within a word.
+  constexpr std::size_t wrap_at_blank = 100, wrap_anywhere = 130;
   std::string out;
   std::size_t column = 0;
   for (const char c : heading(method, "! ")) {
     column = c == '\n' ? 0 : column + 1;
-    if (column > 130 || (column > 100 && c == ' ')) out += "\n!   ", column = 5;
+    if (column > wrap_anywhere || (column > wrap_at_blank && c == ' ')) {
+      out += "\n!   ";
+      column = 5;
+    }
     out += c;
   }
   out += "module " + name + "\n  use, intrinsic :: iso_fortran_env, only: wp => " +
          (quadruple ? "real128" : "real64") + "\n  implicit none\n" +
          "  integer, parameter :: stages = " + to_string(method.stages) +
          "\n  integer, parameter :: order = " + to_string(method.order) + '\n';
-  for (const member& one : members_of(method.entries, spell)) {
-    if (!one.is_matrix()) {
-      out += array("", one.name, one.rows[0]);
+  for (const coefficient_array& array : arrays_of(method.entries, spell)) {
+    if (!array.is_matrix()) {
+      out += declaration("", array.name, array.rows[0]);
       continue;
     }
     line labels;
-    for (const line& row : one.rows) {
-      labels.push_back(one.name + "_row_" + to_string(labels.size() + 1));
-      out += array(", private", labels.back(), row);
+    for (const line& row : array.rows) {
+      labels.push_back(array.name + "_row_" + to_string(labels.size() + 1));
+      out += declaration(", private", labels.back(), row);
     }
-    out += "  real(wp), parameter :: " + one.name + "(stages, stages) = reshape([ &\n    " +
+    out += "  real(wp), parameter :: " + array.name + "(stages, stages) = reshape([ &\n    " +
            joined(labels, ", &\n    ") + "], [stages, stages], order=[2, 1])\n";
   }
   return out + "end module " + name + '\n';
 }
 
 std::string as_cpp(const description& method, const std::string& name) {
+  // "x + y" becomes "T(x) + y", so that the sum is formed in T and not in double.
   const auto spell = [](std::string sum) {
     return "T(" + sum.insert(std::min(sum.find(' '), sum.size()), ")");
   };
-  std::vector<std::vector<member>> formats;
+  std::vector<std::vector<coefficient_array>> formats;
   formats.reserve(method.binary.size());
   for (const binary_table& format : method.binary)
-    formats.push_back(members_of(format.entries, spell));
+    formats.push_back(arrays_of(format.entries, spell));
 
-  std::string makers, members;
+  std::string functions, members;
   for (std::size_t m = 0; m < formats[0].size(); ++m) {
-    const member& one = formats[0][m];
+    const coefficient_array& array = formats[0][m];
     const std::string start = std::string("  template <class T>\n  static constexpr ") +
-                              (one.is_matrix() ? "matrix<T> " : "vector<T> ");
-    makers += start + "make_" + one.name + "() {\n    ";
+                              (array.is_matrix() ? "matrix<T> " : "vector<T> ");
+    functions += start + "make_" + array.name + "() {\n    ";
     for (std::size_t f = 0; f < formats.size(); ++f) {
-      makers += (f == 0 ? "" : " else ") +
-                ("if constexpr (bits<T>() == " + to_string(method.binary[f].bits));
-      makers += ") {\n      return {";
-      makers += one.is_matrix()
-                    ? "{\n" + rows_of(formats[f][m], "          {", ", ", "},\n") + "      }"
-                    : rows_of(formats[f][m], "", ", ", "");
-      makers += "};\n    }";
+      functions += (f == 0 ? "" : " else ") +
+                   ("if constexpr (bits<T>() == " + to_string(method.binary[f].bits));
+      functions += ") {\n      return {";
+      functions += array.is_matrix()
+                       ? "{\n" + rows_of(formats[f][m], "          {", ", ", "},\n") + "      }"
+                       : rows_of(formats[f][m], "", ", ", "");
+      functions += "};\n    }";
     }
-    makers += " else {\n      return {};\n    }\n  }\n";
-    members += start + one.name + " = make_" + one.name + "<T>();\n";
+    functions += " else {\n      return {};\n    }\n  }\n";
+    members += start + array.name + " = make_" + array.name + "<T>();\n";
   }
   return heading(method, "// ") + R"(//
 // A frozen method for <canonica/stepping.hpp>. Each entry is rounded correctly to each built-in
@@ -207,7 +216,7 @@ struct )" +
     return n;
   }
 
-)" + makers +
+)" + functions +
          "\n public:\n" + members + "};\n\n}  // namespace frozen\n";
 }
 

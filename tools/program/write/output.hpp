@@ -10,6 +10,7 @@
 
 namespace program {
 
+/// Writes a message to standard error.
 inline void say(const std::string& message) {
   std::fprintf(stderr, "canonica: %s\n", message.c_str());
 }

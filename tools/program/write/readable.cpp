@@ -1,4 +1,4 @@
-// Text and LaTeX.
+// Writes the results of `list`, `show` and `check` as text, and a method as LaTeX.
 #include <algorithm>
 
 #include "write/write.hpp"
@@ -26,8 +26,9 @@ line aligned(const std::vector<line>& rows) {
   return lines;
 }
 
-std::string fact(const std::string& label, const std::string& value) {
-  return padded(label + ':', 14) + value;
+std::string labelled(const std::string& label, const std::string& value) {
+  constexpr std::size_t label_width = 14;
+  return padded(label + ':', label_width) + value;
 }
 
 std::string stages_in_words(const properties& method) {
@@ -46,39 +47,41 @@ std::string verdict_on(const properties& method, const std::optional<violation>&
          ", j = " + to_string(found->j);
 }
 
-line facts_of(const properties& method) {
-  line facts{fact("symplectic", verdict_on(method, method.not_symplectic))};
+line property_lines(const properties& method) {
+  line lines{labelled("symplectic", verdict_on(method, method.not_symplectic))};
   if (method.not_symplectic && method.symplectic_if_separable) {
-    facts.push_back(fact("separable", "symplectic for H = T(p) + V(q), " + evidence(method)));
+    lines.push_back(labelled("separable", "symplectic for H = T(p) + V(q), " + evidence(method)));
   }
-  facts.push_back(fact("symmetric", method.symmetry_is_decided
-                                        ? verdict_on(method, method.not_symmetric)
-                                        : "undecided, since too many stages are alike"));
+  lines.push_back(labelled("symmetric", method.symmetry_is_decided
+                                            ? verdict_on(method, method.not_symmetric)
+                                            : "undecided, since too many stages are alike"));
   std::string order = to_string(method.order) + ", " + evidence(method);
   if (!method.order_is_settled) order = "at least " + order + "; too many trees are left to check";
   if (!method.tree.empty())
     order += "; the tree " + method.tree + " fails by " + method.tree_residual;
-  facts.push_back(fact("order", order));
+  lines.push_back(labelled("order", order));
   line held;
   for (const assumptions& part : method.parts) {
     const auto upto = [](std::optional<int> n) { return n ? to_string(*n) : "every n"; };
     held.push_back("B(" + upto(part.b) + "), C(" + upto(part.c) + "), D(" + upto(part.d) + ')');
   }
-  facts.push_back(
-      fact("assumptions", joined(held, " for q; ") + (method.is_pair() ? " for p" : "")));
-  return facts;
+  lines.push_back(
+      labelled("assumptions", joined(held, " for q; ") + (method.is_pair() ? " for p" : "")));
+  return lines;
 }
 
-line facts_of(const description& method) {
-  line facts = facts_of(static_cast<const properties&>(method));
-  facts.insert(facts.end() - 1, fact("order bound", to_string(method.order_bound) + ", by " +
-                                                        method.theorem + " of Tang, Lang and Luo"));
+line property_lines(const description& method) {
+  line lines = property_lines(static_cast<const properties&>(method));
+  lines.insert(lines.end() - 1,
+               labelled("order bound", to_string(method.order_bound) + ", by " + method.theorem +
+                                           " of Tang, Lang and Luo"));
   if (method.entry_digits != 0) {
-    facts.push_back(fact("entries", "rounded to " + to_string(method.entry_digits) + " digits"));
+    lines.push_back(
+        labelled("entries", "rounded to " + to_string(method.entry_digits) + " digits"));
   }
-  facts.push_back(fact("source", method.source));
-  facts.push_back(fact("written by", version));
-  return facts;
+  lines.push_back(labelled("source", method.source));
+  lines.push_back(labelled("written by", version));
+  return lines;
 }
 
 std::string title_of(const description& method) {
@@ -111,6 +114,7 @@ std::string latex_number(const std::string& sum) {
          latex_number(sum.substr(blank + 3));
 }
 
+/// Of a stability function, whose constant terms are 1.
 std::string polynomial(const line& coefficients, bool in_latex) {
   std::string sum = "1";
   for (std::size_t k = 1; k < coefficients.size(); ++k) {
@@ -159,7 +163,8 @@ std::string butcher_latex(const table& entries, std::size_t part) {
 }  // namespace
 
 std::string heading(const description& method, const std::string& marker) {
-  return marker + title_of(method) + '\n' + marker + joined(facts_of(method), '\n' + marker) + '\n';
+  return marker + title_of(method) + '\n' + marker + joined(property_lines(method), '\n' + marker) +
+         '\n';
 }
 
 std::string as_text(const std::vector<family>& families) {
@@ -180,34 +185,35 @@ std::string as_text(const std::vector<family>& families) {
   return out;
 }
 
-std::string as_text(const judgement& verdict) {
-  line facts = facts_of(verdict);
-  facts.insert(facts.begin(), fact("read", stages_in_words(verdict)));
-  if (verdict.embedded_order) {
-    facts.push_back(fact("embedded", "order " + to_string(*verdict.embedded_order) +
-                                         " with the second row of weights"));
+std::string as_text(const judgement& result) {
+  line lines = property_lines(result);
+  lines.insert(lines.begin(), labelled("read", stages_in_words(result)));
+  if (result.embedded_order) {
+    lines.push_back(labelled("embedded", "order " + to_string(*result.embedded_order) +
+                                             " with the second row of weights"));
   }
-  if (verdict.autonomous_order) {
-    facts.push_back(fact("autonomous", "order " + to_string(*verdict.autonomous_order) +
-                                           " on problems that do not depend on time"));
+  if (result.autonomous_order) {
+    lines.push_back(labelled("autonomous", "order " + to_string(*result.autonomous_order) +
+                                               " on problems that do not depend on time"));
   }
-  for (const std::string& note : verdict.notes) facts.push_back(fact("note", note));
-  return joined(facts, "\n") + '\n';
+  for (const std::string& note : result.notes) lines.push_back(labelled("note", note));
+  return joined(lines, "\n") + '\n';
 }
 
 std::string as_text(const description& method) {
   std::string out = title_of(method) + "\n\n";
-  line facts = facts_of(method);
+  line lines = property_lines(method);
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
     if (method.is_pair()) out += part == 0 ? "for q:\n" : "for p:\n";
     out += butcher_text(method.entries, part) + '\n';
     const stability_function& r = method.stability[part];
     if (r.numerator.empty()) continue;
-    facts.insert(facts.end() - 2, fact("stability", (part == 0 ? "R(z) = (" : "R_hat(z) = (") +
-                                                        polynomial(r.numerator, false) + ") / (" +
-                                                        polynomial(r.denominator, false) + ')'));
+    lines.insert(lines.end() - 2,
+                 labelled("stability", (part == 0 ? "R(z) = (" : "R_hat(z) = (") +
+                                           polynomial(r.numerator, false) + ") / (" +
+                                           polynomial(r.denominator, false) + ')'));
   }
-  return out + joined(facts, "\n") + '\n';
+  return out + joined(lines, "\n") + '\n';
 }
 
 std::string as_latex(const description& method) {

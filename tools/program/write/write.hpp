@@ -18,12 +18,12 @@ inline const std::string version = "canonica " + std::to_string(CANONICA_VERSION
 inline constexpr int json_version = 1;
 
 std::string as_text(const std::vector<family>& families);
-std::string as_text(const judgement& verdict);
+std::string as_text(const judgement& result);
 std::string as_text(const description& method);
 std::string as_latex(const description& method);
 
 std::string as_json(const std::vector<family>& families);
-std::string as_json(const judgement& verdict);
+std::string as_json(const judgement& result);
 std::string as_json(const description& method);
 
 std::string as_python(const description& method);
