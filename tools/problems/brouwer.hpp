@@ -1,5 +1,5 @@
-// Brouwer's law: if rounding errors are unbiased, the energy errors of nearby orbits have mean
-// zero, and a spread that grows as the square root of time.
+// Measures whether an integrator follows Brouwer's law: if rounding errors are unbiased, the energy
+// errors of nearby orbits have mean zero, and a spread that grows as the square root of time.
 #pragma once
 
 #include <canonica/stepping.hpp>
@@ -17,7 +17,7 @@
 
 namespace problems {
 
-/// Of the relative energy errors of all orbits at one time.
+/// The statistics of the relative energy errors of all orbits at one time.
 struct error_statistics {
   double t = 0;
   double mean = 0;
@@ -29,10 +29,16 @@ struct error_statistics {
 /// initial values each went through perturb(), and energy(integrator) evaluates it.
 std::vector<error_statistics> energy_errors(std::size_t orbits, double span, double h,
                                             const auto& start, const auto& energy) {
-  std::vector<error_statistics> result(7);
+  constexpr std::size_t output_times = 7;
+  // Much smaller changes would leave the orbits with the same rounding errors, and much larger ones
+  // would make them different problems.
+  constexpr double relative_perturbation = 1e-6;
+  std::vector<error_statistics> result(output_times);
   std::mt19937_64 random(orbits);
   const auto perturb = [&](auto state) {
-    for (double& x : state) x *= 1 + 1e-6 * (static_cast<double>(random()) * 0x1p-63 - 1);
+    // Uniform in [-1, 1]. The standard distributions give other numbers in each standard library.
+    for (double& x : state)
+      x *= 1 + relative_perturbation * (static_cast<double>(random()) * 0x1p-63 - 1);
     return state;
   };
   const auto steps = static_cast<long>(span / h);
@@ -58,7 +64,7 @@ std::vector<error_statistics> energy_errors(std::size_t orbits, double span, dou
   return result;
 }
 
-/// The exponent of time with which the spread grows, by least squares.
+/// The exponent of time with which the spread grows, by least squares. Brouwer's law gives 1/2.
 inline double growth_exponent(const std::vector<error_statistics>& errors) {
   double covariance = 0;
   double variance = 0;

@@ -13,7 +13,7 @@ namespace problems {
 struct double_pendulum {
   using state = std::array<double, 2>;
   static constexpr const char* name = "double_pendulum";
-  static constexpr double span = 2000;
+  static constexpr double span = 2000;  ///< the time that the benchmarks integrate over
 
   static state position() { return {0.8, -0.3}; }
   static state momentum() { return {0.0, 0.0}; }

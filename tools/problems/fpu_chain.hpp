@@ -14,7 +14,7 @@ struct fpu_chain {
   static constexpr std::size_t masses = 32;
   using state = std::array<double, masses>;
   static constexpr const char* name = "fpu_chain";
-  static constexpr double span = 10000;
+  static constexpr double span = 10000;  ///< the time that the benchmarks integrate over
 
   static state position() {
     state q{};

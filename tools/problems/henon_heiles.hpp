@@ -9,12 +9,12 @@ namespace problems {
 struct henon_heiles {
   using state = std::array<double, 2>;
   static constexpr const char* name = "henon_heiles";
-  static constexpr double span = 20000;
+  static constexpr double span = 20000;  ///< the time that the benchmarks integrate over
 
   static state position() { return {0.0, 0.3}; }
   static state velocity() {
-    const long double rest = 1.0L / 12 - energy(position(), state{0.0, 0.2});
-    return {static_cast<double>(std::sqrt(2 * rest)), 0.2};
+    const long double missing_energy = 1.0L / 12 - energy(position(), state{0.0, 0.2});
+    return {static_cast<double>(std::sqrt(2 * missing_energy)), 0.2};
   }
 
   void operator()(const auto& /*t*/, const auto& q, auto& acceleration) const {

@@ -10,7 +10,8 @@ namespace problems {
 struct kepler {
   using state = std::array<double, 2>;
   static constexpr const char* name = "kepler";
-  static constexpr double span = 400 * std::numbers::pi;
+  static constexpr double span =
+      400 * std::numbers::pi;  ///< the time that the benchmarks integrate over
 
   static state position() { return {0.4, 0.0}; }
   static state velocity() { return {0.0, 2.0}; }

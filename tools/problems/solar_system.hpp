@@ -3,9 +3,9 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstddef>
-#include <type_traits>
+
+#include "n_bodies.hpp"
 
 namespace problems {
 
@@ -13,7 +13,7 @@ struct solar_system {
   static constexpr std::size_t bodies = 6;
   using state = std::array<double, 3 * bodies>;
   static constexpr const char* name = "solar_system";
-  static constexpr double span = 1e6;
+  static constexpr double span = 1e6;  ///< the time that the benchmarks integrate over
   static constexpr double gravity = 2.95912208286e-4;
   static constexpr std::array<double, bodies> mass{1.00000597682,      0.000954786104043,
                                                    0.000285583733151,  0.0000437273164546,
@@ -38,6 +38,7 @@ struct solar_system {
   }
   // clang-format on
 
+  /// Subtracts the mass-weighted mean from positions or from velocities.
   static state about_barycentre(state x) {
     for (std::size_t k = 0; k < 3; ++k) {
       double moment = 0;
@@ -51,45 +52,18 @@ struct solar_system {
     return x;
   }
 
-  void operator()(const auto& /*t*/, const auto& q, auto& acceleration) const {
-    using std::sqrt;
-    using number = std::remove_cvref_t<decltype(q[0])>;
+  void operator()(const auto& /*t*/, const indexable auto& q, indexable auto& acceleration) const {
+    // Canonica passes zeros, but the integrators that the benchmarks compare it with do not.
     for (auto& component : acceleration) component = 0;
-#pragma GCC unroll 6
-    for (std::size_t i = 1; i < bodies; ++i) {
-#pragma GCC unroll 6
-      for (std::size_t j = 0; j < i; ++j) {
-        const number dx = q[3 * j] - q[3 * i];
-        const number dy = q[3 * j + 1] - q[3 * i + 1];
-        const number dz = q[3 * j + 2] - q[3 * i + 2];
-        const number r2 = dx * dx + dy * dy + dz * dz;
-        const number w = gravity / (r2 * sqrt(r2));
-        const number on_i = mass[j] * w;
-        const number on_j = mass[i] * w;
-        acceleration[3 * i] += on_i * dx;
-        acceleration[3 * i + 1] += on_i * dy;
-        acceleration[3 * i + 2] += on_i * dz;
-        acceleration[3 * j] -= on_j * dx;
-        acceleration[3 * j + 1] -= on_j * dy;
-        acceleration[3 * j + 2] -= on_j * dz;
-      }
-    }
+    sun_and_planets.add_accelerations(q, acceleration);
   }
 
-  static long double energy(const auto& q, const auto& v) {
-    const auto square = [](long double x) { return x * x; };
-    long double total = 0;
-    for (std::size_t i = 0; i < bodies; ++i) {
-      total += mass[i] * (square(v[3 * i]) + square(v[3 * i + 1]) + square(v[3 * i + 2])) / 2;
-      for (std::size_t j = 0; j < i; ++j) {
-        long double r2 = 0;
-        for (std::size_t k = 0; k < 3; ++k)
-          r2 += square(static_cast<long double>(q[3 * i + k]) - q[3 * j + k]);
-        total -= gravity / std::sqrt(r2) * mass[i] * mass[j];
-      }
-    }
-    return total;
+  static long double energy(const indexable auto& q, const indexable auto& v) {
+    return sun_and_planets.energy(q, v);
   }
+
+ private:
+  static constexpr n_bodies<std::array<double, bodies>> sun_and_planets{mass, gravity};
 };
 
 }  // namespace problems
