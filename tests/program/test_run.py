@@ -47,6 +47,31 @@ class Orbits(Case):
         end = self.rows("-", "-G", 4, "-t", math.pi / 2, given="1 0 0 0 0\n0 1 0 0 2\n")[-1]
         self.assertAlmostEqual(end["x2"], -1, delta=1e-13)
 
+    def test_massless_bodies_pass_through_each_other(self):
+        # Verlet's step of 1 takes both to (1, 0), since the mass at (0, 0) is too light to matter.
+        bodies = "1e-300 0 0 0 0\n0 1 1 0 -1\n0 1 -1 0 1\n"
+        rows = self.rows("-", "-m", "lobatto_iiia_iiib 2", "-t", 2, "-s", 1, given=bodies)
+        self.assertEqual([(row["y2"], row["y3"]) for row in rows], [(1, -1), (0, 0), (-1, 1)])
+
+    def test_each_listed_method_runs_at_its_order(self):
+        orders = {"gauss<1>": 2, "gauss<2>": 4, "gauss<3>": 6, "gauss<4>": 8, "gauss<6>": 12, "gauss<8>": 16,
+                  "lobatto_iiia_iiib<2>": 2, "lobatto_iiia_iiib<3>": 4, "lobatto_iiie<3>": 4,
+                  "lobatto_iiic_pair<3>": 4, "radau_ib<2>": 3, "radau_iib<3>": 5, "radau_ia_pair<2>": 3,
+                  "radau_iia_pair<3>": 5, "gauss_ia_pair<2>": 3, "radau_iia<2>": 3, "hbvm<4, 2>": 4}
+        listed = [line.strip() for line in self.output("run", "--help").split("Methods:")[1].strip().splitlines()]
+        self.assertIn(listed, [sorted(orders), ["gauss<8>", "lobatto_iiia_iiib<2>"]])  # the second if sanitized
+
+        def error(method, steps):
+            end = self.rows("kepler", "-m", method, "-t", math.pi, "-s", math.pi / steps, "-n", 1)[-1]
+            return math.dist([end["x"], end["y"]], [-1.6, 0])
+
+        for method in listed:
+            with self.subTest(method):
+                if orders[method] > 8:  # rounding is reached before the order shows
+                    self.assertLess(error(method, 50), 1e-12)
+                else:
+                    self.assertGreater(math.log2(error(method, 50) / error(method, 100)), orders[method] - 0.5)
+
     def test_output_does_not_change_the_orbit(self):
         few, many = (self.rows("kepler", "-m", "lobatto_iiia_iiib 2", "-t", 1, "-s", "1/100", "-n", n) for n in (7, 1000))
         self.assertEqual((len(few), len(many), few[-1]), (8, 101, many[-1]))

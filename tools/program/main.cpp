@@ -1,6 +1,8 @@
-// The command line: the one file that includes CLI11, which is slow to compile.
+// Reads the command line, calls the command, and turns a failure into a message and an exit code.
+// This is the one file that includes CLI11, which is slow to compile.
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <stdexcept>
 
 #include <CLI/App.hpp>
@@ -8,7 +10,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "maths/maths.hpp"
-#include "run/models.hpp"
+#include "run/integrators.hpp"
 #include "run/run.hpp"
 #include "write/output.hpp"
 #include "write/write.hpp"
@@ -60,6 +62,12 @@ Examples:
 
 Methods: )";
 
+/// The default for Python, Julia and Fortran: more than the 36 that quadruple precision needs.
+constexpr std::size_t digits_in_code = 40;
+/// Digits beyond these would be lost in real64, so Fortran then gets real128.
+constexpr std::size_t digits_of_double = std::numeric_limits<double>::max_digits10;
+
+/// Numbers stay text here, and are read by `number_option`.
 struct command_line {
   std::string format = "text";
   std::vector<std::string> method;
@@ -88,15 +96,15 @@ std::size_t count_option(const char* option, const std::string& written, std::si
   if (*value < 1 || *value != std::floor(*value)) {
     reject_usage(std::string(option) + " must be a whole number, at least 1");
   }
-  return static_cast<std::size_t>(std::min(*value, 0x1p62));
+  constexpr double largest_count = 0x1p62;  // past every limit, and still within std::size_t
+  return static_cast<std::size_t>(std::min(*value, largest_count));
 }
 
 std::string show(const command_line& given) {
   const std::string& format = given.format;
   const bool is_code = format == "python" || format == "julia" || format == "fortran";
-  // 40 digits are more than quadruple precision holds.
-  const std::size_t digits = count_option("--digits", given.digits, is_code ? 40 : 0);
-  (format == "fortran" ? limit{100, "digits in Fortran"} : limits::digits).enforce(digits);
+  const std::size_t digits = count_option("--digits", given.digits, is_code ? digits_in_code : 0);
+  (format == "fortran" ? limits::fortran_digits : limits::digits).enforce(digits);
   if (format == "cpp" && digits != 0) {
     reject_usage("--digits does not apply to cpp, which is rounded to each built-in type");
   }
@@ -119,21 +127,21 @@ std::string show(const command_line& given) {
   const std::string name = identifier_for(method, given.name);
   if (format == "julia") return as_julia(method, name);
   if (format == "cpp") return as_cpp(method, name);
-  return as_fortran(method, name, !given.digits.empty() && digits > 17);
+  return as_fortran(method, name, !given.digits.empty() && digits > digits_of_double);
 }
 
 exit_code check(const command_line& given) {
   const std::size_t order = count_option("--require-order", given.required_order, 0);
-  const judgement verdict = judge(read_tableau(read_bytes(given.file)), given.exact);
-  output("-").finish(given.format == "json" ? as_json(verdict) : as_text(verdict));
-  const bool lacks_symplecticity = given.require_symplectic && verdict.not_symplectic;
-  const bool lacks_order = static_cast<std::size_t>(verdict.order) < order;
+  const judgement result = judge(read_tableau(read_bytes(given.file)), given.exact);
+  output("-").finish(given.format == "json" ? as_json(result) : as_text(result));
+  const bool lacks_symplecticity = given.require_symplectic && result.not_symplectic;
+  const bool lacks_order = static_cast<std::size_t>(result.order) < order;
   if (lacks_symplecticity) say("the method is not symplectic, as was required");
   if (lacks_order) say("the order found is below the required " + std::to_string(order));
   return lacks_symplecticity || lacks_order ? exit_code::unmet : exit_code::success;
 }
 
-void declare(CLI::App& app, command_line& given) {
+void declare_options(CLI::App& app, command_line& given) {
   const auto add_format = [&](CLI::App* command, const std::vector<std::string>& formats) {
     command->add_option("-f,--format", given.format, joined(formats, ", ") + "; text by default")
         ->type_name("FORMAT")
@@ -190,7 +198,7 @@ void declare(CLI::App& app, command_line& given) {
 
 exit_code execute(int argc, char** argv, command_line& given) {
   CLI::App app("Explore, export, check and try symplectic Runge-Kutta methods.", "canonica");
-  declare(app, given);
+  declare_options(app, given);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
@@ -219,13 +227,13 @@ exit_code execute(int argc, char** argv, command_line& given) {
   return exit_code::success;
 }
 
-/// The library's messages start with its name, as the program's do.
+/// The library's messages start with "canonica: ", which `say` would add a second time.
 failure from_library(exit_code code, const std::exception& error) {
   const std::string_view message = error.what(), prefix = "canonica: ";
   return {code, std::string(message.substr(message.starts_with(prefix) ? prefix.size() : 0))};
 }
 
-int report(const failure& error, const std::string& file) {
+int report_failure(const failure& error, const std::string& file) {
   std::string where;
   if (!file.empty() &&
       (error.code == exit_code::bad_input || error.code == exit_code::past_limit)) {
@@ -248,10 +256,11 @@ int main(int argc, char** argv) {
   try {
     return static_cast<int>(execute(argc, argv, given));
   } catch (const failure& error) {
-    return report(error, given.file);
+    return report_failure(error, given.file);
   } catch (const std::domain_error& error) {
-    return report(from_library(exit_code::usage, error), given.file);
+    // This is how the library refuses a method that does not exist, such as hbvm<2, 3>.
+    return report_failure(from_library(exit_code::usage, error), given.file);
   } catch (const std::exception& error) {
-    return report(from_library(exit_code::past_limit, error), given.file);
+    return report_failure(from_library(exit_code::past_limit, error), given.file);
   }
 }

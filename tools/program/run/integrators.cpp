@@ -1,28 +1,48 @@
+// The methods that are compiled into `run`, and their integrators.
+//
 // Every integrator is a type of its own, which takes time to compile. So each method gets two: one
 // for all second-order problems on std::vector, and one for the pendulum. The default method also
-// gets one for each small problem, on std::array.
+// gets a faster one for each small problem, on std::array.
+#include "run/integrators.hpp"
+
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <utility>
+
+#include <boost/hana/concat.hpp>
 
 #include <canonica/catalogue.hpp>
 #include <canonica/stepping.hpp>
-#include <problems/double_pendulum.hpp>
-#include <problems/henon_heiles.hpp>
-#include <problems/kepler.hpp>
 
-#include "run/models.hpp"
+#include "run/problems.hpp"
 
 namespace program {
 namespace {
 
 namespace cn = canonica;
-using kind = model::kind;
+namespace hana = boost::hana;
+using kind = problem::kind;
+using default_method = cn::gauss<8>;
 
-template <class Integrator>
-class motion_by final : public motion {
+constexpr auto compiled_methods = [] {
+  using namespace cn::detail::maths;
+  constexpr auto default_and_verlet =
+      hana::make_tuple(entry_for<gauss_family, 8>, entry_for<lobatto_iiia_iiib_family, 2>);
+#ifdef CANONICA_FEW_METHODS
+  return default_and_verlet;
+#else
+  constexpr auto more_gauss =
+      hana::make_tuple(entry_for<gauss_family, 1>, entry_for<gauss_family, 2>,
+                       entry_for<gauss_family, 4>, entry_for<gauss_family, 6>);
+  return hana::concat(hana::concat(default_and_verlet, more_gauss), cn::catalogue::methods);
+#endif
+}();
+
+template <std::move_constructible Integrator>
+class typed_integrator final : public any_integrator {
  public:
-  explicit motion_by(Integrator run) : run_(std::move(run)) {}
+  explicit typed_integrator(Integrator run) : run_(std::move(run)) {}
   cn::outcome step(double h) override { return run_.step(h); }
   void get_state(std::vector<double>& q, std::vector<double>& p) const override {
     q.assign(run_.q().begin(), run_.q().end());
@@ -33,80 +53,66 @@ class motion_by final : public motion {
   Integrator run_;
 };
 
-template <cn::tableau M>
-std::unique_ptr<motion> start(auto system, const auto& q, const auto& p) {
+template <cn::tableau M, problems::indexable State>
+std::unique_ptr<any_integrator> integrator_for(std::move_constructible auto system, const State& q,
+                                               const State& p) {
   auto run = cn::make_integrator<M>(std::move(system), 0.0, q, p);
-  return std::make_unique<motion_by<decltype(run)>>(std::move(run));
+  return std::make_unique<typed_integrator<decltype(run)>>(std::move(run));
 }
 
+/// The force of any second-order problem.
 struct any_force {
   kind of;
-  n_bodies bodies;
+  body_list bodies;
 
   // Not inlined, so that methods with one width of vector share the code.
   [[gnu::noinline]] void operator()(const auto& t, const auto& q, auto& acceleration) const {
     if (of == kind::kepler) return problems::kepler()(t, q, acceleration);
     if (of == kind::henon_heiles) return problems::henon_heiles()(t, q, acceleration);
-    bodies(t, q, acceleration);
+    bodies.add_accelerations(q, acceleration);
   }
 };
 
-struct pendulum_energy {
+struct pendulum_hamiltonian {
   auto operator()(const auto& t, const auto& q, const auto& p) const {
     return problems::double_pendulum::hamiltonian(t, q, p);
   }
 };
 
 template <cn::tableau M>
-std::unique_ptr<motion> start_with(const model& problem) {
-  const std::array q{problem.q[0], problem.q[1]}, p{problem.p[0], problem.p[1]};
-  if (problem.of == kind::double_pendulum) {
-    return start<M>(cn::hamiltonian(cn::vectorized(pendulum_energy())), q, p);
+std::unique_ptr<any_integrator> integrator_for(const problem& chosen) {
+  const std::array q{chosen.q[0], chosen.q[1]}, p{chosen.p[0], chosen.p[1]};
+  if (chosen.of == kind::double_pendulum) {
+    return integrator_for<M>(cn::hamiltonian(cn::vectorized(pendulum_hamiltonian())), q, p);
   }
-  if constexpr (std::same_as<M, cn::gauss<8>>) {
-    if (problem.of == kind::kepler) {
-      return start<M>(cn::second_order(cn::vectorized(problems::kepler())), q, p);
+  if constexpr (std::same_as<M, default_method>) {
+    if (chosen.of == kind::kepler) {
+      return integrator_for<M>(cn::second_order(cn::vectorized(problems::kepler())), q, p);
     }
-    if (problem.of == kind::henon_heiles) {
-      return start<M>(cn::second_order(cn::vectorized(problems::henon_heiles())), q, p);
+    if (chosen.of == kind::henon_heiles) {
+      return integrator_for<M>(cn::second_order(cn::vectorized(problems::henon_heiles())), q, p);
     }
   }
-  return start<M>(cn::second_order(cn::vectorized(any_force{problem.of, problem.bodies})),
-                  problem.q, problem.p);
-}
-
-using starter = std::unique_ptr<motion> (*)(const model&);
-
-std::vector<std::pair<std::string, starter>> offers() {
-  std::vector<std::pair<std::string, starter>> all{
-      {"lobatto_iiia_iiib<2>", start_with<cn::lobatto_iiia_iiib<2>>},
-      {"gauss<8>", start_with<cn::gauss<8>>}};
-#ifndef CANONICA_FEW_METHODS
-  all.insert(all.end(), {{"gauss<1>", start_with<cn::gauss<1>>},
-                         {"gauss<2>", start_with<cn::gauss<2>>},
-                         {"gauss<4>", start_with<cn::gauss<4>>},
-                         {"gauss<6>", start_with<cn::gauss<6>>}});
-  boost::hana::for_each(cn::catalogue::methods, [&]<class Entry>(const Entry& entry) {
-    all.emplace_back(entry.name, start_with<typename Entry::type>);
-  });
-#endif
-  return all;
+  return integrator_for<M>(cn::second_order(cn::vectorized(any_force{chosen.of, chosen.bodies})),
+                           chosen.q, chosen.p);
 }
 
 }  // namespace
 
 std::vector<std::string> runnable_methods() {
   std::vector<std::string> names;
-  for (const auto& offer : offers()) names.push_back(offer.first);
+  hana::for_each(compiled_methods, [&](const auto& entry) { names.emplace_back(entry.name); });
   std::sort(names.begin(), names.end());
   return names;
 }
 
-std::unique_ptr<motion> start_motion(const std::string& method, const model& problem) {
-  for (const auto& [name, start_it] : offers()) {
-    if (name == method) return start_it(problem);
-  }
-  return nullptr;
+std::unique_ptr<any_integrator> make_any_integrator(const std::string& method,
+                                                    const problem& chosen) {
+  std::unique_ptr<any_integrator> integrator;
+  hana::for_each(compiled_methods, [&]<class Entry>(const Entry& entry) {
+    if (entry.name == method) integrator = integrator_for<typename Entry::type>(chosen);
+  });
+  return integrator;
 }
 
 }  // namespace program

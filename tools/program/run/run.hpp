@@ -1,4 +1,4 @@
-// The command `run`.
+// The command `run`, which integrates a built-in problem or a file of bodies.
 #pragma once
 
 #include <cstdint>
