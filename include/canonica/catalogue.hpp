@@ -80,7 +80,8 @@ template <class F>
 concept catalogue_family = std::derived_from<std::remove_cvref_t<F>, family_description>;
 
 /// A method's name as C++ spells it, such as "hbvm<4, 2>", followed by at least one zero.
-template <const catalogue_family auto& Family, std::size_t... Arguments>
+template <const auto& Family, std::size_t... Arguments>
+  requires catalogue_family<decltype(Family)>
 inline constexpr auto method_name = [] {
   static_assert(((Arguments < 100) && ...), "canonica: the catalogue spells two digits at most");
   std::array<char, Family.name.size() + sizeof...(Arguments) * sizeof("<99>")> name{};
@@ -105,7 +106,8 @@ struct method_entry {
 
 /// The entry for one method of a family. Its name and its type come from the same arguments, so
 /// they cannot disagree.
-template <const catalogue_family auto& Family, std::size_t... Arguments>
+template <const auto& Family, std::size_t... Arguments>
+  requires catalogue_family<decltype(Family)>
 inline constexpr method_entry<
     typename std::remove_cvref_t<decltype(Family)>::template method<Arguments...>>
     entry_for{method_name<Family, Arguments...>.data()};
