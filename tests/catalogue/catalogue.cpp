@@ -10,7 +10,6 @@
 #include <cstddef>
 #include <numbers>
 #include <string>
-#include <string_view>
 
 #include "problems/kepler.hpp"
 
@@ -67,7 +66,7 @@ TEST_CASE("the name of an entry spells its type") {
         "hbvm<4, 2>");
   constexpr auto widest = cn::detail::maths::entry_for<cn::detail::maths::hbvm_family, 16, 10>;
   static_assert(std::same_as<decltype(widest)::type, cn::hbvm<16, 10>>);
-  static_assert(std::string_view(widest.name.data()) == "hbvm<16, 10>");
+  static_assert(widest.name == "hbvm<16, 10>");
 }
 
 // The expected lists follow from the classical properties of each family, which the titles state.
