@@ -28,6 +28,7 @@ class simd_group {
 
   equations_type equations;
   stopping_rule<R, Model::lanes> rule;
+  V change = 0;  ///< of the stages, in the last sweep
   mask_of<V> fresh{};    ///< the lanes that have no starting guess
   mask_of<V> flagged{};  ///< the lanes whose members must be taken out and treated alone
   lane_parameter parameter{};

@@ -79,11 +79,11 @@ class group_list {
       g.equations.template update<0>(0, true);
       fresh = fresh || g.fresh;
     });
-    while (count > 0) {
+    for (int sweep = 1; count > 0; ++sweep) {
       evaluate();
       if (any_of(fresh)) [[unlikely]]
         rescale_fresh();
-      update();
+      update(sweep);
     }
   }
 
@@ -91,9 +91,10 @@ class group_list {
     each([](group& g) CANONICA_INLINE { evaluate_in_turn(g.equations, g.rule.open); });
   }
 
-  CANONICA_ONE_COPY void update() {
-    keep([](group& g)
-             CANONICA_INLINE { return g.rule.goes_on(g.equations.template update<0>(0, false)); });
+  /// Two loops, so that no group's loads wait for the decision on the group before it.
+  CANONICA_ONE_COPY void update(int sweep) {
+    each([](group& g) CANONICA_INLINE { g.change = g.equations.template update<0>(0, false); });
+    keep([sweep](group& g) CANONICA_INLINE { return g.rule.goes_on(sweep, g.change); });
   }
 
   /// Without a last step to go by, the scale follows the iteration.

@@ -51,6 +51,13 @@ struct mask {
   CANONICA_INLINE friend mask operator||(mask a, mask b) { return {a.v | b.v}; }
   CANONICA_INLINE friend mask operator!(mask a) { return {~a.v}; }
   CANONICA_INLINE friend bool any_of(mask a) {
+#if defined(__AVX512F__)
+    if constexpr (sizeof(vector) == 64) {
+      using words = typename vector_extension<int, 16>::type;
+      constexpr int not_equal = 4;
+      return __builtin_ia32_cmpd512_mask((words)a.v, words{}, not_equal, 0xffff) != 0;
+    }
+#endif
 #if defined(__AVX__)
     if constexpr (sizeof(vector) == 32) {
       return __builtin_ia32_movmskps256((typename vector_extension<float, 8>::type)a.v) != 0;

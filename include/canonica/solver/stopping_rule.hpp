@@ -46,13 +46,13 @@ class stopping_rule {
     rounding_level_ = R(usual_rounding * usual_rounding + flips) * epsilon<R>() * epsilon<R>();
   }
 
-  /// Takes the squared relative change of a sweep, and says whether any member needs another.
-  CANONICA_INLINE bool goes_on(const N& change) {
+  /// Takes the squared relative change of sweep 1, 2, ..., and says whether any member needs more.
+  CANONICA_INLINE bool goes_on(int sweep, const N& change) {
     open = open && change != N(0);
     if constexpr (Members == 1) {
       if (!open) return false;
     }
-    if (++sweeps_ == 1) {
+    if (sweep == 1) {
       best_ = change;
       return any_lane(open);
     }
@@ -61,7 +61,7 @@ class stopping_rule {
     stalls_ += N(1);
     assign_where(improved, stalls_, N(0));
     open = open && !(stalls_ >= N(patience_) && change <= N(rounding_level_));
-    const mask hopeless = sweeps_ == most_quick_sweeps ? open : open && stalls_ > N(most_stalls);
+    const mask hopeless = sweep == most_quick_sweeps ? open : open && stalls_ > N(most_stalls);
     given_up = given_up || hopeless;
     open = open && !hopeless;
     return any_lane(open);
@@ -72,7 +72,6 @@ class stopping_rule {
   N stalls_ = 0;
   R patience_;
   R rounding_level_;
-  int sweeps_ = 0;
 };
 
 enum class quick_result : std::uint8_t {
@@ -85,9 +84,9 @@ enum class quick_result : std::uint8_t {
 /// it. The first sweep only places the stages, so its change means nothing.
 template <real R, std::invocable<bool> Sweep>
 CANONICA_INLINE inline quick_result iterate_quickly(stopping_rule<R> rule, Sweep&& sweep) {
-  for (bool first = true;; first = false) {
-    const R change = sweep(first);
-    if (first || rule.goes_on(change)) continue;
+  for (int count = 0;; ++count) {
+    const R change = sweep(count == 0);
+    if (count == 0 || rule.goes_on(count, change)) continue;
     if (!rule.given_up) return quick_result::converged;
     return change * change < epsilon<R>() ? quick_result::near_solution : quick_result::diverged;
   }
