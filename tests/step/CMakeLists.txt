@@ -1,5 +1,5 @@
-canonica_add_test(step coefficients.cpp pack.cpp starting_values.cpp stopping.cpp)
-set_source_files_properties(starting_values.cpp PROPERTIES COMPILE_OPTIONS -O0)
+canonica_add_test(step coefficients.cpp mechanisms.cpp pack.cpp stopping.cpp)
+set_source_files_properties(mechanisms.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # The same checks on the register layouts of three kinds of processor.
 canonica_add_test(layouts layouts.cpp)
