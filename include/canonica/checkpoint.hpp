@@ -30,13 +30,15 @@ inline error_code store(const std::filesystem::path& path, const std::string& by
   return replace_file(path, bytes);
 }
 
-inline error_code fetch(std::istream& in, std::string& body) { return read_envelope(in, body); }
+inline error_code fetch(std::istream& in, checkpoint_contents& contents) {
+  return read_envelope(in, contents);
+}
 
-inline error_code fetch(const std::filesystem::path& path, std::string& body) {
+inline error_code fetch(const std::filesystem::path& path, checkpoint_contents& contents) {
   std::error_code error;
   if (!std::filesystem::exists(path, error) && !error) return &missing_checkpoint;
   std::ifstream in(path, std::ios::binary);
-  if (const error_code refusal = read_envelope(in, body)) return refusal;
+  if (const error_code refusal = read_envelope(in, contents)) return refusal;
   return in.peek() == std::ifstream::traits_type::eof() ? nullptr : &damaged_checkpoint;
 }
 
@@ -54,18 +56,20 @@ outcome report_on(const Run& run, error_code result) {
 /// Writes to a binary stream, or replaces the file at a path atomically.
 template <detail::any_integrator Run, detail::path_or_stream<std::ostream> Place>
 outcome save_checkpoint(const Run& run, Place&& place) {
-  std::string body;
-  const detail::error_code refusal = detail::write_body(run, body);
+  detail::checkpoint_contents contents;
+  const detail::error_code refusal = detail::write_body(run, contents);
   return detail::report_on(
-      run, refusal != nullptr ? refusal : detail::store(place, detail::in_envelope(body)));
+      run, refusal != nullptr
+               ? refusal
+               : detail::store(place, detail::in_envelope(contents.body, contents.version)));
 }
 
 /// Reads from a binary stream or a path. `run` keeps its system; after a failure it is as it was.
 template <detail::any_integrator Run, detail::path_or_stream<std::istream> Place>
 outcome load_checkpoint(Run& run, Place&& place) {
-  std::string body;
-  const detail::error_code refusal = detail::fetch(place, body);
-  return detail::report_on(run, refusal != nullptr ? refusal : detail::read_body(run, body));
+  detail::checkpoint_contents contents;
+  const detail::error_code refusal = detail::fetch(place, contents);
+  return detail::report_on(run, refusal != nullptr ? refusal : detail::read_body(run, contents));
 }
 
 }  // namespace canonica

@@ -14,6 +14,7 @@ namespace canonica {
 /// The solver for stiff problems: make_integrator<M, newton>(...).
 struct newton {
   static constexpr bool simultaneous = true;
+  static constexpr bool for_stiff_problems = true;
   template <detail::equations E>
   using iteration = detail::newton_iteration<E>;
 };

@@ -156,9 +156,9 @@ TEST_CASE("a bad checkpoint is refused with its cause, and changes nothing") {
   CHECK(refuses("\xEF\xBB\xBF" + good, "as text"));
 
   cn::detail::byte_writer later{good.substr(0, good.size() - 4)};
-  later.bytes[8] = 2;
+  later.bytes[8] = 3;
   later.put(cn::detail::checksum(later.bytes));
-  CHECK(refuses(later.bytes, "version"));
+  CHECK(refuses(later.bytes, "does not know"));
   const std::string body = good.substr(20, good.size() - 24);
   CHECK(refuses(cn::detail::in_envelope(body + 'x'), "format"));
   CHECK(refuses(cn::detail::in_envelope(body.substr(0, body.size() - 8)), "format"));

@@ -70,11 +70,11 @@ double local_order(auto system) {
   const auto error = [&](double h) {
     auto run = cn::make_integrator<M>(system, 0.0, row{1}, row{1});
     REQUIRE(run.step(h));
-    const auto start = cn::state_at(run, 0.0).value();
+    const auto start = cn::state_at(run, 0.0, cn::interpolated).value();
     CHECK(std::abs(start.q[0] - 1) + std::abs(start.p[0] - 1) < 1e-15);
     double worst = 0;
     for (int i = 1; i < 8; ++i) {
-      const auto [t, q, p] = cn::state_at(run, i * h / 8).value();
+      const auto [t, q, p] = cn::state_at(run, i * h / 8, cn::interpolated).value();
       worst =
           std::max({worst, std::abs(q[0] - 1 / (1 - t)), std::abs(p[0] - 1 / ((1 - t) * (1 - t)))});
     }
@@ -86,7 +86,7 @@ double local_order(auto system) {
 }  // namespace
 
 // The classical method does one better, as the errors of its two middle stages cancel.
-TEST_CASE("dense output has order min(order, nodes, stage order + 1)") {
+TEST_CASE("interpolation has order min(order, nodes, stage order + 1)") {
   const auto coupled =
       cn::partitioned([](double, const row&, const row& p, row& dq) { dq = p; },
                       [](double, const row& q, const row& p, row& dp) { dp[0] = 2 * q[0] * p[0]; });

@@ -120,12 +120,14 @@ TEST_CASE("stage values include the carry") {
   CHECK(swarm.p(0)[1] == units_seen());
 }
 
-TEST_CASE("so do those of the careful iteration, which a much longer step goes to") {
+TEST_CASE("so do those of the careful iteration, which follows a step that failed") {
   auto first = cn::make_integrator<method>(cn::first_order(creep<1>{}), 0.0, row{1, 0});
   auto second = cn::make_integrator<method>(cn::second_order(creep<2>{}), 0.0, row{1, 0},
                                             row{rate * unit, 0});
   // The carry is 0.31 units after 2, and the stages of a step of 5 add 0.09, 0.39 and 0.69.
-  REQUIRE((first.step(2) && first.step(5) && second.step(2) && second.step(5)));
+  REQUIRE((first.step(2) && second.step(2)));
+  REQUIRE((!first.step(1e300) && !second.step(1e300)));
+  REQUIRE((first.step(5) && second.step(5)));
   CHECK(first.y()[1] == doctest::Approx(5 * 13 / 18.0));
   CHECK(second.p()[1] == doctest::Approx(5 * 13 / 18.0));
 }

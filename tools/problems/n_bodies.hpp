@@ -1,6 +1,6 @@
 // Point masses under Newton's gravity:
 //   q_i'' = G sum over j != i of m_j (q_j - q_i) / |q_j - q_i|^3.
-// A state holds x, y and z of the first body, then those of the second, and so on.
+// A state holds the coordinates of the first body, then those of the second, and so on.
 #pragma once
 
 #include <cmath>
@@ -22,15 +22,18 @@ concept mass_list = requires(const Masses& mass, std::size_t k) {
 };
 
 /// |x_i - x_j| for bodies i and j, in a state of positions or of velocities.
+template <std::size_t Dimensions = 3>
 long double distance_between(const indexable auto& x, std::size_t i, std::size_t j) {
   const auto along = [&](std::size_t k) {
-    return static_cast<long double>(x[3 * i + k]) - x[3 * j + k];
+    return static_cast<long double>(x[Dimensions * i + k]) - x[Dimensions * j + k];
   };
-  return std::sqrt(along(0) * along(0) + along(1) * along(1) + along(2) * along(2));
+  return std::sqrt(along(0) * along(0) + along(1) * along(1) +
+                   (Dimensions == 3 ? along(2) * along(2) : 0));
 }
 
 /// The masses are a std::array if their count is known at compile time, and a std::vector if not.
-template <mass_list Masses>
+template <mass_list Masses, std::size_t Dimensions = 3>
+  requires(Dimensions == 2 || Dimensions == 3)
 struct n_bodies {
   Masses mass;
   double gravity = 1;  ///< G
@@ -61,11 +64,12 @@ struct n_bodies {
   /// In long double, so that its own rounding does not hide that of an integration in double.
   long double energy(const indexable auto& q, const indexable auto& v) const {
     long double total = 0;
-    for (std::size_t k = 0; k < 3 * mass.size(); ++k) total += 0.5L * mass[k / 3] * v[k] * v[k];
+    for (std::size_t k = 0; k < Dimensions * mass.size(); ++k)
+      total += 0.5L * mass[k / Dimensions] * v[k] * v[k];
     for (std::size_t i = 1; i < mass.size(); ++i) {
       for (std::size_t j = 0; j < i; ++j) {
         if (mass[i] == 0 || mass[j] == 0) continue;
-        total -= gravity / distance_between(q, i, j) * mass[i] * mass[j];
+        total -= gravity / distance_between<Dimensions>(q, i, j) * mass[i] * mass[j];
       }
     }
     return total;
@@ -76,19 +80,20 @@ struct n_bodies {
                                        indexable auto& acceleration) const {
     using std::sqrt;
     using number = std::remove_cvref_t<decltype(q[0])>;
-    const number dx = q[3 * j] - q[3 * i];
-    const number dy = q[3 * j + 1] - q[3 * i + 1];
-    const number dz = q[3 * j + 2] - q[3 * i + 2];
-    const number r2 = dx * dx + dy * dy + dz * dz;
+    number d[Dimensions];
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dimensions; ++k)
+      d[k] = q[Dimensions * j + k] - q[Dimensions * i + k];
+    number r2 = d[0] * d[0] + d[1] * d[1];
+    if constexpr (Dimensions == 3) r2 = r2 + d[2] * d[2];
     const number g_over_r3 = gravity / (r2 * sqrt(r2));
     const number on_i = mass[j] * g_over_r3;
     const number on_j = mass[i] * g_over_r3;
-    acceleration[3 * i] += on_i * dx;
-    acceleration[3 * i + 1] += on_i * dy;
-    acceleration[3 * i + 2] += on_i * dz;
-    acceleration[3 * j] -= on_j * dx;
-    acceleration[3 * j + 1] -= on_j * dy;
-    acceleration[3 * j + 2] -= on_j * dz;
+#pragma GCC unroll 3
+    for (std::size_t k = 0; k < Dimensions; ++k) {
+      acceleration[Dimensions * i + k] += on_i * d[k];
+      acceleration[Dimensions * j + k] -= on_j * d[k];
+    }
   }
 };
 

@@ -1,4 +1,5 @@
-// Version 1 of a checkpoint's contents; docs/checkpoints.md gives the layout.
+// A checkpoint's contents; docs/checkpoints.md gives the layout. Version 2 is version 1 with a
+// supplement, and is written only if there is something to put in that.
 #pragma once
 
 #include <array>
@@ -26,9 +27,9 @@ inline constexpr reason other_scalar{status::bad_checkpoint,
 inline constexpr reason other_length{status::bad_checkpoint,
                                      "the checkpoint's state has another length",
                                      "make the integrator with a state as long as the saved one"};
-inline constexpr reason malformed_checkpoint{status::bad_checkpoint,
-                                             "the checkpoint's contents do not follow its format",
-                                             "pass what save_checkpoint wrote"};
+inline constexpr reason malformed_checkpoint{
+    status::bad_checkpoint, "the checkpoint's contents do not follow the format of its version",
+    "pass what save_checkpoint wrote"};
 inline constexpr reason unstorable_number{status::invalid_argument,
                                           "a number of this scalar type cannot be stored exactly",
                                           "use a built-in or a Boost.Multiprecision type"};
@@ -110,6 +111,41 @@ struct run_record {
   }
 };
 
+/// What version 2 adds: the state of automatic steps, and the output that a stopped step keeps.
+template <real R>
+struct supplement {
+  control_state<R> control;
+  kept_output<R> output;
+
+  [[nodiscard]] bool is_empty() const {
+    return control.next == 0 && output.polynomial.empty() && output.stop.empty();
+  }
+
+  /// row(numbers) for each list of numbers, in the order of the format.
+  void each_row(const auto& row) {
+    row(control.rows);
+    row(output.polynomial);
+    row(output.stop);
+  }
+
+  template <equations E>
+  [[nodiscard]] bool fits(const E& equations) const {
+    std::size_t all = 0;
+    std::size_t with_increments = 0;
+    each_variable(equations, [&]<class Part>(const Part& part) {
+      all += part.size();
+      if (Part::has_increments) with_increments += part.size();
+    });
+    const auto none_or = [](const std::vector<R>& row, std::size_t size) {
+      return row.empty() || row.size() == size;
+    };
+    return control.next >= 0 &&
+           control.rows.size() == (control.next != 0 ? 3 * with_increments : 0) &&
+           none_or(output.stop, all) &&
+           none_or(output.polynomial, all * refined_degree<typename E::method_type>);
+  }
+};
+
 /// number(x) for each number of the variables, in the order of the format.
 template <class E>
   requires equations<std::remove_const_t<E>>
@@ -128,7 +164,7 @@ void each_stored_number(E& equations, bool has_history, const auto& number) {
 }
 
 template <any_integrator Run>
-error_code write_body(const Run& run, std::string& body) {
+error_code write_body(const Run& run, checkpoint_contents& contents) {
   using R = time_of<Run>;
   const auto& stepper = access::stepper_of(run);
   const auto& equations = stepper.equations;
@@ -156,23 +192,34 @@ error_code write_body(const Run& run, std::string& body) {
   for (const identity_field& field : identity_of(equations)) put(field.value);
   record.each_field(put);
   each_stored_number(equations, record.has_history, put);
-  body = std::move(out.bytes);
+  const auto& state = access::state_of(run);
+  supplement<R> extra;
+  if (state.control.holds(equations.work.steps)) extra.control = state.control;
+  if (record.resume.phase == advance_phase::stepped) extra.output = state.output;
+  if (!extra.is_empty()) {
+    extra.control.each_field(put);
+    extra.each_row([&](const std::vector<R>& row) {
+      put(row.size());
+      for (const R& number : row) put(number);
+    });
+  }
+  contents = {extra.is_empty() ? 1U : 2U, std::move(out.bytes)};
   return refusal;
 }
 
 /// Changes `run` only after the whole body has been read and found good.
 template <any_integrator Run>
-error_code read_body(Run& run, std::string_view body) {
+error_code read_body(Run& run, const checkpoint_contents& contents) {
   using R = time_of<Run>;
   auto& stepper = access::stepper_of(run);
   auto& equations = stepper.equations;
-  byte_reader in(body);
+  byte_reader in(contents.body);
   for (const identity_field& field : identity_of(equations)) {
     if (in.get<std::uint64_t>() != field.value)
       return in.good ? field.mismatch : &malformed_checkpoint;
   }
   run_record<R> record;
-  record.each_field([&]<class T>(T& x) {
+  const auto get = [&]<class T>(T& x) {
     if constexpr (real<T>) {
       x = in.get<T>();
     } else {
@@ -180,13 +227,27 @@ error_code read_body(Run& run, std::string_view body) {
       x = static_cast<T>(stored);
       in.good = in.good && static_cast<std::uint64_t>(x) == stored;
     }
-  });
+  };
+  record.each_field(get);
   std::vector<R> numbers;
   each_stored_number(equations, record.has_history,
                      [&](const R& /*old*/) { numbers.push_back(in.get<R>()); });
-  if (!in.good || !in.at_end() || !record.is_consistent()) return &malformed_checkpoint;
+  supplement<R> extra;
+  if (contents.version >= 2) {
+    extra.control.each_field(get);
+    extra.each_row([&](std::vector<R>& row) {
+      for (auto left = in.get<std::uint64_t>(); left > 0 && in.good; --left)
+        row.push_back(in.get<R>());
+    });
+  }
+  if (!in.good || !in.at_end() || !record.is_consistent() || !extra.fits(equations))
+    return &malformed_checkpoint;
 
-  stepper.restart(record.t);
+  auto& state = access::state_of(run);
+  state.restart(record.t);
+  state.control = std::move(extra.control);
+  state.control.steps = record.work.steps;
+  state.output = std::move(extra.output);
   equations.clear_increments(true);
   const R* next = numbers.data();
   each_stored_number(equations, record.has_history, [&](R& x) { x = *next++; });

@@ -18,7 +18,7 @@ namespace canonica::detail {
 
 /// As in PNG, any conversion of line ends or of the character set changes the signature.
 inline constexpr std::string_view checkpoint_signature = "\211CNC\r\n\032\n";
-inline constexpr std::uint32_t checkpoint_version = 1;
+inline constexpr std::uint32_t latest_checkpoint_version = 2;
 inline constexpr std::size_t envelope_head = 20;
 inline constexpr std::size_t envelope_tail = 4;
 
@@ -45,10 +45,15 @@ inline std::uint32_t checksum(std::string_view bytes) {
   return static_cast<std::uint32_t>(crc.checksum());
 }
 
-inline std::string in_envelope(std::string_view body) {
+struct checkpoint_contents {
+  std::uint32_t version = 1;
+  std::string body;
+};
+
+inline std::string in_envelope(std::string_view body, std::uint32_t version = 1) {
   byte_writer out;
   out.bytes = checkpoint_signature;
-  out.put(checkpoint_version);
+  out.put(version);
   out.put(std::uint64_t{body.size()});
   out.bytes += body;
   out.put(checksum(out.bytes));
@@ -70,7 +75,7 @@ inline bool read_bytes(std::istream& in, std::uint64_t count, std::string& bytes
 }
 
 /// Reads one checkpoint, and no byte beyond it.
-inline error_code read_envelope(std::istream& in, std::string& body) {
+inline error_code read_envelope(std::istream& in, checkpoint_contents& contents) {
   if (!in) return &unreadable_checkpoint;
   std::string bytes;
   const bool has_head = read_bytes(in, envelope_head, bytes);
@@ -90,8 +95,8 @@ inline error_code read_envelope(std::istream& in, std::string& body) {
     return in.bad() ? &unreadable_checkpoint : &truncated_checkpoint;
   }
   if (byte_reader(tail).get<std::uint32_t>() != checksum(bytes)) return &damaged_checkpoint;
-  if (version != checkpoint_version) return &unknown_checkpoint_version;
-  body = bytes.substr(envelope_head);
+  if (version < 1 || version > latest_checkpoint_version) return &unknown_checkpoint_version;
+  contents = {version, bytes.substr(envelope_head)};
   return nullptr;
 }
 

@@ -31,7 +31,7 @@ class ensemble {
   /// The time of the members that are still running.
   [[nodiscard]] time_type t() const { return own_.clock.t; }
   /// The time of member i's state, which is earlier if it has stopped or failed.
-  [[nodiscard]] time_type t(std::size_t i) const { return at(i).end == nullptr ? t() : at(i).t; }
+  [[nodiscard]] time_type t(std::size_t i) const { return own_.time_of(processes_.local_index(i)); }
   [[nodiscard]] const Q& y(std::size_t i) const
     requires(!Model::has_p)
   {
@@ -48,7 +48,7 @@ class ensemble {
     return at(i).p.value;
   }
   canonica::outcome outcome(std::size_t i) const {
-    return detail::report(at(i).end, at(i).t, at(i).h);
+    return own_.outcome_of(processes_.local_index(i));
   }
 
   /// The members that have failed, in order. One that met its stop condition has not failed.
@@ -72,16 +72,24 @@ class ensemble {
     return own_.advance(t_end, h, progress, processes_);
   }
 
+  /// The same with automatic steps, which each member chooses for itself.
+  template <class Progress = detail::absent>
+    requires detail::ensembles::progress_callback<std::remove_reference_t<Progress>>
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): as above
+  ensemble_outcome advance(time_type t_end, const automatic& steps = {}, Progress&& progress = {}) {
+    return own_.advance(t_end, steps, progress, processes_);
+  }
+
   /// Starts member i again from a new state at the time t(), with its old parameter.
   void reset(std::size_t i, const Q& y0)
     requires(!Model::has_p)
   {
-    restart(i, y0, {});
+    own_.restart(processes_.local_index(i), y0, {});
   }
   void reset(std::size_t i, const Q& q0, const P& p0)
     requires Model::has_p
   {
-    restart(i, q0, p0);
+    own_.restart(processes_.local_index(i), q0, p0);
   }
 
  protected:
@@ -91,11 +99,6 @@ class ensemble {
  private:
   const detail::ensembles::member<Model>& at(std::size_t i) const {
     return own_.members.at(processes_.local_index(i));
-  }
-
-  void restart(std::size_t i, const Q& q0, const P& p0) {
-    auto& one = own_.members.at(processes_.local_index(i));
-    one = detail::ensembles::member<Model>(t(), q0, p0, one.parameter);
   }
 };
 

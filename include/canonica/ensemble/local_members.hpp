@@ -5,7 +5,9 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <ranges>
+#include <span>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -23,6 +25,11 @@ inline constexpr reason unequal_counts{
 inline constexpr reason cancelled{status::stopped, "the progress callback cancelled the run",
                                   "repeat the call to go on"};
 
+inline constexpr reason members_scattered{
+    status::invalid_argument,
+    "an interrupted run with automatic steps has left the members at different times",
+    "advance with automatic steps to a common time first"};
+
 /// progress(fraction) returns nothing, or an action.
 template <class Progress>
 concept progress_callback = std::same_as<Progress, absent> || std::invocable<Progress&, double>;
@@ -33,7 +40,7 @@ struct absent_iterator {
   void operator++() {}
 };
 
-/// A failed member, in a form that can be sent to another process.
+/// A failure or a warning of a member, in a form that can be sent to another process.
 struct failure_record {
   std::size_t index = 0;
   error_code why = nullptr;
@@ -97,7 +104,8 @@ class local_members {
   ensemble_outcome advance(const R& t_end, const R& h, Progress& progress, const auto& processes) {
     constexpr bool watched = !std::same_as<Progress, absent>;
     const auto plan = plan_steps(clock.t, clock.carry, t_end, h);
-    const error_code own = refusal_ != nullptr ? refusal_ : plan.refusal;
+    error_code own = refusal_ != nullptr ? refusal_ : plan.refusal;
+    if (own == nullptr && scattered_) own = &members_scattered;
     if (const error_code refusal = processes.agree_on_call(own, clock.t, t_end, h, watched)) {
       return ensemble_outcome(report(refusal, clock.t, h));
     }
@@ -107,29 +115,71 @@ class local_members {
       planned_ = plan.count;
       longest_step_ = magnitude(h);
     }
+    own_steps_.clear();
+    using worker = std::conditional_t<(Model::lanes > 1), simd_worker<Model>, scalar_worker<Model>>;
     const std::uint64_t batch = batch_length(processes.largest_count(members.size()), watched);
-    member_counts count;
-    std::vector<failure_record> first;
-    bool cancel = false;
-    do {
-      const bool running = processes.any([&] {
-        const std::uint64_t until = clock.left - std::min(batch, clock.left);
-        const batch_result result = run_batch<Model>(*model_, members, clock, until);
-        while (clock.left != until) clock.tick();
-        result.thrown.rethrow();
-        count = result.count;
-        first.clear();
-        if (count.failed > 0) first.push_back(failure_of(count.first_failed));
-        return count.running > 0;
-      });
-      if (!running && clock.left > 0) clock.arrive();
-      if constexpr (watched) cancel = processes.any([&] { return cancels(progress); });
-    } while (clock.left > 0 && !cancel);
+    return in_batches(planned_, progress, processes, [&] {
+      const std::uint64_t until = clock.left - std::min(batch, clock.left);
+      batch_result result = run_batch<worker>(
+          *model_, std::span(members), [&](worker& mine, std::size_t first, std::size_t count) {
+            mine.run(std::span(members).subspan(first, count), clock, until);
+          });
+      while (clock.left != until) clock.tick();
+      return result;
+    });
+  }
 
-    if (const std::size_t failed = processes.sum(count.failed); failed > 0) {
-      return {processes.merge(std::move(first)).front().as_public(), failed};
+  /// Each member takes its own steps, one member at a time. A batch takes all past a common time,
+  /// so after a cancellation or an exception they are at different times, at or beyond that.
+  template <progress_callback Progress>
+  ensemble_outcome advance(const R& t_end, const automatic& request, Progress& progress,
+                           const auto& processes) {
+    constexpr bool watched = !std::same_as<Progress, absent>;
+    error_code own = refusal_ != nullptr ? refusal_ : check_request(request);
+    if (own == nullptr && !(is_finite(t_end) && is_finite(clock.t))) own = &bad_time;
+    // The tolerance is negated, so that it differs from the step of a rank that passed one.
+    if (const error_code refusal =
+            processes.agree_on_call(own, clock.t, t_end, -request.tolerance(), watched)) {
+      return ensemble_outcome(report(refusal, clock.t, R(0)));
     }
-    return ensemble_outcome(report(clock.left > 0 ? &cancelled : nullptr, clock.t, clock.h));
+    own_steps_.resize(members.size());
+    for (std::size_t i = 0; !scattered_ && i < members.size(); ++i) own_steps_[i].clock = clock;
+    const R span = t_end - clock.t;
+    const std::uint64_t batches = watched ? progress_calls : 1;
+    clock = {clock.t, 0, 0, t_end, batches};
+    longest_step_ = 0;
+    scattered_ = true;
+    return in_batches(batches, progress, processes, [&] {
+      const R ahead = span * R(clock.left - 1) / R(batches);
+      batch_result result = run_batch<scalar_worker<Model>>(
+          *model_, std::span(members),
+          [&](scalar_worker<Model>& mine, std::size_t first, std::size_t count) {
+            mine.run(std::span(members).subspan(first, count),
+                     std::span(own_steps_).subspan(first, count), request, t_end, magnitude(ahead));
+          });
+      clock.t = t_end - ahead;
+      scattered_ = --clock.left > 0;
+      return result;
+    });
+  }
+
+  /// The time of a member's state.
+  [[nodiscard]] R time_of(std::size_t i) const {
+    if (members.at(i).end != nullptr) return members[i].t;
+    return scattered_ ? own_steps_[i].clock.t : clock.t;
+  }
+
+  [[nodiscard]] outcome outcome_of(std::size_t i) const {
+    const member<Model>& one = members.at(i);
+    const auto found = warnings_.find(i);
+    return with_warning(report(one.end, one.t, one.h),
+                        found != warnings_.end() ? found->second : warning_note{});
+  }
+
+  void restart(std::size_t i, const typename Model::q_type& q0, const typename Model::p_type& p0) {
+    members.at(i) = member<Model>(clock.t, q0, p0, members.at(i).parameter);
+    if (!own_steps_.empty()) own_steps_[i] = {{.t = clock.t}};
+    warnings_.erase(i);
   }
 
   [[nodiscard]] failure_record failure_of(std::size_t i) const {
@@ -138,6 +188,47 @@ class local_members {
   }
 
  private:
+  /// Calls run_next(), which returns a batch_result and counts `clock.left` down from `total`,
+  /// until that is zero or the caller cancels.
+  template <progress_callback Progress>
+  ensemble_outcome in_batches(std::uint64_t total, Progress& progress, const auto& processes,
+                              const auto& run_next) {
+    member_counts count;
+    bool cancel = false;
+    do {
+      const bool running = processes.any([&] {
+        batch_result result = run_next();
+        warnings_.merge(result.warnings);
+        result.thrown.rethrow();
+        count = result.count;
+        return count.running > 0;
+      });
+      if (!running && clock.left > 0) {
+        clock.arrive();
+        scattered_ = false;
+      }
+      if constexpr (!std::same_as<Progress, absent>)
+        cancel = processes.any([&] { return cancels(progress, total); });
+    } while (clock.left > 0 && !cancel);
+
+    ensemble_outcome result(report(clock.left > 0 ? &cancelled : nullptr, clock.t, clock.h));
+    if (const std::size_t failed = processes.sum(count.failed); failed > 0) {
+      std::vector<failure_record> first;
+      if (count.failed > 0) first.push_back(failure_of(count.first_failed));
+      result = {processes.merge(std::move(first)).front().as_public(), failed};
+    }
+    if (const std::size_t warned = processes.sum(warnings_.size()); warned > 0) {
+      std::vector<failure_record> first;
+      if (!warnings_.empty()) {
+        const auto& [index, note] = *warnings_.begin();
+        first.push_back({index, note.why, note.t, note.h});
+      }
+      const failure_record all = processes.merge(std::move(first)).front();
+      result = {result, all.index, {all.why, all.t, all.h}, warned};
+    }
+    return result;
+  }
+
   template <class Range>
   static auto begin_of(Range& range) {
     if constexpr (std::ranges::range<Range>) {
@@ -170,10 +261,9 @@ class local_members {
     return std::min(std::max(steps, fewest_watched_steps), planned_ / progress_calls + 1);
   }
 
-  bool cancels(auto& progress) const {
-    const double done = clock.left == 0 ? 1
-                                        : static_cast<double>(planned_ - clock.left) /
-                                              static_cast<double>(planned_);
+  bool cancels(auto& progress, std::uint64_t total) const {
+    const double done =
+        clock.left == 0 ? 1 : static_cast<double>(total - clock.left) / static_cast<double>(total);
     using answer = std::remove_cvref_t<decltype(progress(done))>;
     if constexpr (std::same_as<answer, action>) {
       return progress(done) == action::stop;
@@ -191,6 +281,10 @@ class local_members {
   error_code refusal_ = nullptr;
   std::uint64_t planned_ = 0;
   R longest_step_ = 0;
+  /// One for each member from the first automatic advance on, and none after a fixed step.
+  std::vector<own_steps<R>> own_steps_;
+  bool scattered_ = false;                        ///< the members are at their own times
+  std::map<std::size_t, warning_note> warnings_;  ///< the first of each member that has one
 };
 
 }  // namespace canonica::detail::ensembles

@@ -3,8 +3,10 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include <canonica/ensemble/model.hpp>
+#include <canonica/run/automatic.hpp>
 
 namespace canonica::detail::ensembles {
 
@@ -31,6 +33,14 @@ struct ensemble_clock {
     carry = 0;
     left = 0;
   }
+};
+
+/// What a member keeps beside, once it takes automatic steps.
+template <real R>
+struct own_steps {
+  ensemble_clock<R> clock;
+  control_state<R> control{};
+  std::vector<R> scale{};
 };
 
 /// body(a.q, b.q), and then body(a.p, b.p) if there is a p.

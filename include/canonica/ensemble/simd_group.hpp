@@ -28,9 +28,10 @@ class simd_group {
 
   equations_type equations;
   stopping_rule<R, Model::lanes> rule;
-  V change = 0;  ///< of the stages, in the last sweep
-  mask_of<V> fresh{};    ///< the lanes that have no starting guess
-  mask_of<V> flagged{};  ///< the lanes whose members must be taken out and treated alone
+  V change = 0;             ///< of the stages, in the last sweep
+  mask_of<V> fresh{};       ///< the lanes that have no starting guess
+  mask_of<V> flagged{};     ///< the lanes whose members must be taken out and treated alone
+  mask_of<V> unresolved{};  ///< the lanes whose last step was far too long to trust
   lane_parameter parameter{};
   /// The time at which the members' own records stand.
   ensemble_clock<R> recorded;
@@ -81,9 +82,9 @@ class simd_group {
     fresh = magnitude(last_step - equations.h) > magnitude(equations.h) * V(equal_step_fraction);
     if (!Model::is_explicit && any_of(fresh)) equations.clear_increments(fresh);
     if constexpr (Model::has_parameter) {
-      equations.system = &own_system_.emplace(model.maker(std::as_const(parameter)));
+      equations.system.target = &own_system_.emplace(model.maker(std::as_const(parameter)));
     } else {
-      equations.system = &model.maker;
+      equations.system.target = &model.maker;
     }
   }
 

@@ -48,8 +48,8 @@ class group_list {
     count = kept;
   }
 
-  /// One step of every group. Returns whether any lane is flagged, because its step failed or needs
-  /// the careful iteration. Such a lane keeps its state, but not its increments.
+  /// One step of every group. Returns whether any lane is unresolved or flagged. A lane is flagged
+  /// if its step failed or needs the careful iteration; it keeps its state, but not its increments.
   CANONICA_ONE_COPY bool step() const {
     if constexpr (Model::is_explicit) {
       using solver = explicit_evaluation<typename group::equations_type>;
@@ -61,7 +61,14 @@ class group_list {
     }
     mask flagged{};
     each([&](group& g) CANONICA_INLINE {
-      g.flagged = !g.equations.finish(g.equations.output_was_resized() ? mask{} : !g.rule.given_up);
+      const mask good =
+          g.equations.propose() && (g.equations.output_was_resized() ? mask{} : !g.rule.given_up);
+      if constexpr (warns_of_long_steps<typename Model::method_type, fixed_point>) {
+        g.unresolved = good && is_unresolved(g.equations);
+        flagged = flagged || g.unresolved;
+      }
+      g.equations.commit(good);
+      g.flagged = !good;
       g.fresh = mask{};
       flagged = flagged || g.flagged;
     });

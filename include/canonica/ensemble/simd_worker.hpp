@@ -78,6 +78,13 @@ class simd_worker : public scalar_worker<Model> {
   }
 
   CANONICA_RARE void redo_flagged(list& running, const clock& before, const clock& now) {
+    running.each([&](group& g) {
+      for (std::size_t index = 0; index < g.members().size(); ++index) {
+        if (g.unresolved[index])
+          this->warnings.try_emplace(g.members()[index],
+                                     note_step(&unresolved_motion, now.t, now.h));
+      }
+    });
     regroup(running, now, [&](member<Model>& one) { this->step_carefully(one, before); });
   }
 

@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <atomic>
 #include <cfenv>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <span>
-#include <type_traits>
 
 #include <canonica/ensemble/simd_worker.hpp>
 
@@ -41,6 +42,7 @@ struct member_counts {
 struct batch_result {
   member_counts count;
   first_exception thrown;
+  std::map<std::size_t, warning_note> warnings;
 };
 
 /// A thread of the pool rounds and flushes to zero as the caller does, for as long as this lives.
@@ -58,20 +60,12 @@ class scoped_fp_environment {
   std::fenv_t own_{};
 };
 
-template <model Model>
-auto make_worker(const Model& model) {
-  if constexpr (Model::lanes > 1) {
-    return std::make_unique<simd_worker<Model>>(model);
-  } else {
-    return std::make_unique<scalar_worker<Model>>(model);
-  }
-}
-
-/// Takes all running members from `start` until that many steps are left. It throws only if a
-/// thread cannot get its scratch space, and then no member has moved.
-template <model Model>
-batch_result run_batch(const Model& model, std::span<member<Model>> members,
-                           const ensemble_clock<typename Model::R>& start, std::uint64_t until) {
+/// Calls job(worker, first, count) on pieces that cover the members, with a Worker for each thread.
+/// It throws only if a thread cannot get its scratch space, and then no member has moved.
+template <class Worker, model Model>
+  requires std::derived_from<Worker, scalar_worker<Model>>
+batch_result run_batch(const Model& model, std::span<member<Model>> members, const auto& job) {
+  constexpr std::size_t lanes = std::same_as<Worker, scalar_worker<Model>> ? 1 : Model::lanes;
   batch_result total;
   first_exception refused;
   std::atomic<bool> ready = true;
@@ -80,10 +74,10 @@ batch_result run_batch(const Model& model, std::span<member<Model>> members,
   std::fenv_t callers{};
   std::fegetenv(&callers);
 
-  CANONICA_OMP(omp parallel if (members.size() > Model::lanes)) {
+  CANONICA_OMP(omp parallel if (members.size() > lanes)) {
     const scoped_fp_environment environment(callers);
-    decltype(make_worker(model)) worker;
-    const std::exception_ptr error = attempt([&] { worker = make_worker(model); });
+    std::unique_ptr<Worker> worker;
+    const std::exception_ptr error = attempt([&] { worker = std::make_unique<Worker>(model); });
     if (error) ready = false;
     ++threads;
     CANONICA_OMP(omp barrier)
@@ -92,12 +86,12 @@ batch_result run_batch(const Model& model, std::span<member<Model>> members,
     member_counts count;
     while (ready) {
       const std::size_t left = members.size() - std::min<std::size_t>(taken, members.size());
-      const std::size_t groups = left / (threads == 1 ? 1 : 2 * threads) / Model::lanes + 1;
-      const std::size_t piece = Model::lanes * std::min(groups, most_groups_fetched);
+      const std::size_t groups = left / (threads == 1 ? 1 : 2 * threads) / lanes + 1;
+      const std::size_t piece = lanes * std::min(groups, most_groups_fetched);
       const std::size_t first = taken.fetch_add(piece);
       if (first >= members.size()) break;
       const auto mine = members.subspan(first, std::min(piece, members.size() - first));
-      worker->run(mine, start, until);
+      job(*worker, first, mine.size());
       for (std::size_t i = 0; i < mine.size(); ++i) {
         if (mine[i].end == nullptr) ++count.running;
         if (mine[i].failed()) count.merge({.failed = 1, .first_failed = first + i});
@@ -106,7 +100,11 @@ batch_result run_batch(const Model& model, std::span<member<Model>> members,
     CANONICA_OMP(omp critical(canonica_ensemble)) {
       total.count.merge(count);
       refused.offer(nullptr, error);
-      if (worker) total.thrown.merge(worker->thrown);
+      if (worker) {
+        total.thrown.merge(worker->thrown);
+        for (const auto& [one, note] : worker->warnings)
+          total.warnings.try_emplace(static_cast<std::size_t>(one - members.data()), note);
+      }
     }
   }
   refused.rethrow();

@@ -1,17 +1,24 @@
-// Dense output: the state anywhere in the last step, from its increments and with no evaluation.
+// Dense output: the state anywhere in the last step, in one of three ways.
+//
+//   interpolation   from the increments alone; it is cheap, but has only the order of the stages
+//   a side step     from the start of the step, with the interpolation as its guess; for one point
+//   refinement      a polynomial of the method's order; for several points, and for events
+//
+// On a stiff step refinement fails, and every point gets a side step. Where that fails too, or the
+// system is no longer the one that took the step, only the interpolation is left.
 #pragma once
 
-#include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
-#include <optional>
+#include <utility>
 #include <vector>
 
-#include <canonica/output/dense_table.hpp>
+#include <canonica/output/refinement.hpp>
+#include <canonica/run/side_stepper.hpp>
 #include <canonica/run/snapshot.hpp>
 
-namespace canonica {
-namespace detail {
+namespace canonica::detail {
 
 /// Where `t` lies in the last step, from 0 at its start to 1 at its end.
 template <equations E>
@@ -28,164 +35,178 @@ typename E::R time_in_step(const E& equations, const typename E::R& theta) {
   return equations.t + (equations.t_carry - (1 - theta) * equations.h);
 }
 
-/// Serves one integrator, whose state must keep its length.
-template <any_integrator Run>
+/// Serves one integrator, whose state must keep its length. Unless `Accurate`, it only
+/// interpolates.
+template <any_integrator Run, bool Accurate>
 class dense_step {
+  using Stepper = stepper_type_of<Run>;
   using E = equations_of<Run>;
   using R = time_of<Run>;
-  using V = lanes_of<R, native_lanes<R>>;
-  using table = dense_table<R, E::s>;
-  using series = std::array<R, table::degree>;
 
  public:
-  /// To be called after each step. The polynomial is made only when somebody asks for it.
-  void forget() { fitted_ = false; }
+  /// The interpolation of an explicit method of order 1 or 2 has that order already.
+  static constexpr bool refines =
+      Accurate && !(Stepper::is_explicit && quadrature_order<typename E::method_type> <= 2);
 
-  /// The state at this fraction of the last step, labelled `t`. It lasts until the next call.
-  const snapshot_of<Run>& at(const E& equations, const R& theta, const R& t) {
-    evaluate(equations, V(theta));
-    return pick(equations, 0, t);
+  /// To be called when the step has changed. Nothing is computed until somebody asks for it.
+  void forget() {
+    interpolated_ = false;
+    way_ = way::undecided;
   }
 
-  /// body(i, state) at theta(i) for each i < count, as many at once as a register holds.
-  void sample(const E& equations, std::size_t count, const auto& theta, const auto& body) {
-    constexpr std::size_t width = lane_count<V>;
-    for (std::size_t first = 0; first < count; first += width) {
-      std::array<R, width> where{};
-      for (std::size_t i = 0; i < width; ++i)
-        where[i] = theta(first + i < count ? first + i : first);
-      evaluate(equations, load<V>(where.data()));
-      for (std::size_t i = 0; i < width && first + i < count; ++i) {
-        body(first + i, pick(equations, i, time_in_step(equations, where[i])));
+  /// Says that several points of this step will be asked for. `kept` is the refined polynomial from
+  /// an earlier call, or else is set to it.
+  void refine([[maybe_unused]] const Stepper& main, [[maybe_unused]] std::vector<R>& kept) {
+    if constexpr (refines) {
+      if (way_ != way::undecided && way_ != way::one_side_step) return;
+      if (!kept.empty()) {
+        refined_.polynomial.resize(main.equations);
+        refined_.polynomial.terms = kept;
+        way_ = way::refined;
+      } else if (decide(main)) {
+        const bool may_be_stiff = Stepper::solver_name::for_stiff_problems;
+        if (refined_.run(main.equations, cheap_, side_at_start(main).equations, may_be_stiff)) {
+          kept = refined_.polynomial.terms;
+          way_ = way::refined;
+        } else {
+          way_ = way::side_steps;
+        }
       }
     }
   }
 
- private:
-  /// In one copy, so that a point has the same bits however it is requested for.
-  CANONICA_RARE void evaluate(const E& equations, const V& theta) {
-    if (!fitted_) fit(equations);
-    std::array<V, table::degree> basis;
-    const V z = 2 * theta - 1;
-    const V twice = 2 * z;
-    V before = 1;
-    V now = z;
-    repeat<table::degree, simd_real<R>>([&](std::size_t m) CANONICA_INLINE {
-      basis[m] = now - 1;
-      const V next = twice * now - before;
-      before = now;
-      now = next;
-    });
-    const series* row = rows_.data();
-    V* value = values_.data();
-    each_variable(equations, [&](const auto& part) {
-      for (std::size_t k = 0; k < part.size(); ++k, ++row) {
-        V sum = part.carry[k];
-        repeat<table::degree, simd_real<R>>(
-            [&](std::size_t m) CANONICA_INLINE { sum += basis[m] * V((*row)[m]); });
-        *value++ = V(part.components()[k]) + sum;
+  /// The state at this fraction of the last step, labelled `t`. It lasts until the next call.
+  const snapshot_of<Run>& at(const Stepper& main, const R& theta, const R& t) {
+    const auto where = [&](std::size_t /*i*/) { return theta; };
+    const auto take = [&](std::size_t /*i*/, const auto& value) { fill(main.equations, value); };
+    if constexpr (refines) {
+      if (way_ == way::refined) {
+        refined_.polynomial.sample(main.equations, 1, where, take);
+      } else if (theta == 0 || !decide(main) || !take_side_step(main, theta)) {
+        interpolation(main).sample(main.equations, 1, where, take);
       }
-    });
-  }
-
-  const snapshot_of<Run>& pick(const E& equations, std::size_t index, const R& t) {
+    } else {
+      interpolation(main).sample(main.equations, 1, where, take);
+    }
     point_->t = t;
-    const V* value = values_.data();
-    each_variable(equations, *point_, [&](const auto& part, auto& to) {
-      for (std::size_t k = 0; k < part.size(); ++k) flat<R>(to)[k] = lane(*value++, index);
-    });
     return *point_;
   }
 
-  /// The Chebyshev coefficients of every component. The positions of a second-order system get
-  /// the term h theta v0 too.
-  CANONICA_RARE void fit(const E& equations) {
-    if (!point_) {
-      point_ = std::make_unique<snapshot_of<Run>>();
-      copy_state(equations, *point_);
-      each_variable(equations, [&](const auto& part) { rows_.resize(rows_.size() + part.size()); });
-      values_.resize(rows_.size());
-    }
-    const auto& method = E::method();
-    if constexpr (E::form::second_order) {
-      static const table positions(method, method.p.weight, method.second_order.step_weight, true);
-      fill_rows(positions, equations.p, 0);
-      for (std::size_t k = 0; k < equations.q.size(); ++k) {
-        R gained = -equations.p.carry[k];
-        for (std::size_t j = 0; j < E::s; ++j)
-          gained += method.p.step_weight[j] * equations.p.increment(j, k);
-        rows_[k][0] += method.second_order.total * (equations.p.components()[k] - gained) / 2;
-        for (R& term : rows_[k]) term *= equations.h;
+  /// body(i, state) at theta(i) for each i < count: interpolated, unless refine() has been called.
+  void sample(const Stepper& main, std::size_t count, const auto& theta, const auto& body) {
+    const auto take = [&](std::size_t i, const auto& value) {
+      fill(main.equations, value);
+      point_->t = time_in_step(main.equations, theta(i));
+      body(i, std::as_const(*point_));
+    };
+    if constexpr (refines) {
+      if (way_ == way::refined)
+        return refined_.polynomial.sample(main.equations, count, theta, take);
+      if (way_ == way::side_steps) {
+        for (std::size_t i = 0; i < count; ++i)
+          body(i, at(main, theta(i), time_in_step(main.equations, theta(i))));
+        return;
       }
-    } else {
-      static const table first(method, method.q.weight, method.q.step_weight, false);
-      fill_rows(first, equations.q, 0);
     }
-    if constexpr (E::form::has_p) {
-      static const table second(method, method.p.weight, method.p.step_weight, false);
-      fill_rows(second, equations.p, equations.q.size());
-    }
-    fitted_ = true;
+    interpolation(main).sample(main.equations, count, theta, take);
   }
 
-  void fill_rows(const table& weights, const auto& part, std::size_t first) {
-    for (std::size_t k = 0; k < part.size(); ++k) {
-      sum_over_chunks<R, table::degree>(
-          table::degree, [&]<lanes C>(std::size_t m, chunk_of<C>) CANONICA_INLINE {
-            C sum = 0;
-            repeat<E::s, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
-              sum += load<C>(weights.weight[j] + m) * C(part.increment(j, k));
-            });
-            store(rows_[first + k].data() + m, sum);
-            return C(0);
-          });
-    }
+ private:
+  enum class way : std::uint8_t { undecided, one_side_step, side_steps, refined, interpolation };
+
+  step_polynomial<E, E::s + 1>& interpolation(const Stepper& main) {
+    if (!interpolated_) interpolate(main.equations, cheap_);
+    interpolated_ = true;
+    return cheap_;
   }
 
-  std::vector<series> rows_;  ///< one for each real component
-  std::vector<V> values_;
+  void make_point(const E& equations) {
+    if (point_) return;
+    point_ = std::make_unique<snapshot_of<Run>>();
+    copy_state(equations, *point_);
+  }
+
+  void fill(const E& equations, const auto& value) {
+    make_point(equations);
+    std::size_t n = 0;
+    each_variable(equations, *point_, [&](const auto& part, auto& to) {
+      for (std::size_t k = 0; k < part.size(); ++k) flat<R>(to)[k] = value(n++);
+    });
+  }
+
+  /// The side stepper at the start of the last step, with that step's length and increments.
+  auto& side_at_start(const Stepper& main) {
+    auto& side = side_.copy_of(main);
+    const auto& polynomial = interpolation(main);
+    std::size_t n = 0;
+    each_variable(side.equations, [&](auto& part) {
+      for (std::size_t k = 0; k < part.size(); ++k)
+        part.carry[k] = add_with_carry<R>(flat<R>(part.value)[k],
+                                          part.carry[k] - 2 * polynomial.half_change(n++));
+    });
+    side.equations.t_carry =
+        add_with_carry<R>(side.equations.t, side.equations.t_carry - side.equations.h);
+    return side;
+  }
+
+  bool take_side_step(const Stepper& main, const R& theta) {
+    auto& side = side_at_start(main);
+    if (side.try_part(0, theta * main.equations.h) != nullptr) return false;
+    make_point(main.equations);
+    each_variable(side.equations, *point_, [](const auto& part, auto& to) {
+      for (std::size_t k = 0; k < part.size(); ++k)
+        flat<R>(to)[k] = part.components()[k] + part.change[k];
+    });
+    return true;
+  }
+
+  /// Whether the system may be evaluated for this step.
+  bool decide(const Stepper& main) {
+    if (way_ == way::undecided)
+      way_ = is_same_system(main) ? way::one_side_step : way::interpolation;
+    return way_ != way::interpolation;
+  }
+
+  /// A parameter may have been changed since the step. So one stage is evaluated again, and must
+  /// give its increment to half of the digits of the largest. The last stage is the furthest from
+  /// any jump of the force at the start, where a run is often made to begin.
+  bool is_same_system(const Stepper& main) {
+    auto& side = side_at_start(main).equations;
+    make_point(main.equations);
+    if (!slope_) slope_ = std::make_unique<snapshot_of<Run>>(*point_);
+    constexpr std::size_t i = E::s - 1;
+    auto [q, p] = variables_of(*point_);
+    auto [dq, dp] = variables_of(*slope_);
+    side.each_unknown([&]<std::size_t V>(const auto& part, const auto& offset, index_constant<V>) {
+      R* const to = flat<R>(std::get<V>(variables_of(*point_)));
+      for (std::size_t k = 0; k < part.size(); ++k)
+        to[k] = part.components()[k] + offset(i, k).first;
+    });
+    const R t = side.t + (side.t_carry + side.h * E::method().c[i]);
+    bool same = evaluate_field(side.system, t, q, p, dq, dp);
+    side.each_variable([&]<class Part, std::size_t V>(const Part& part, index_constant<V>) {
+      if constexpr (Part::has_increments) {
+        const R* const slope = flat<R>(std::get<V>(variables_of(*slope_)));
+        R miss = 0;
+        R size = tiny<R>();
+        for (std::size_t k = 0; same && k < part.size(); ++k) {
+          miss +=
+              magnitude<R>(side.h * E::method().of(V).weight[i] * slope[k] - part.increment(i, k));
+          size += magnitude(part.components()[k]) + magnitude(part.increment(i, k));
+        }
+        same = same && (miss / size) * (miss / size) <= epsilon<R>();
+      }
+    });
+    return same;
+  }
+
+  step_polynomial<E, E::s + 1> cheap_;
+  optional_member<refines, refinement<E>> refined_;
+  optional_member<refines, side_stepper<Stepper>> side_;
   std::unique_ptr<snapshot_of<Run>> point_;
-  bool fitted_ = false;
+  std::unique_ptr<snapshot_of<Run>> slope_;
+  bool interpolated_ = false;
+  way way_ = way::undecided;
 };
 
-template <any_integrator Run>
-std::optional<snapshot_of<Run>> state_in_step(const Run& run, const time_of<Run>& theta,
-                                              const time_of<Run>& t) {
-  const auto& stepper = access::stepper_of(run);
-  std::optional<snapshot_of<Run>> result;
-  if (theta == 1) {
-    copy_state(stepper.equations, result.emplace());
-    result->t = t;
-  } else if (stepper.has_history) {
-    result = dense_step<Run>().at(stepper.equations, theta, t);
-  }
-  return result;
-}
-
-}  // namespace detail
-
-/// The state at a time within the last step. Empty for any other time.
-template <detail::any_integrator Run>
-[[nodiscard]] std::optional<detail::snapshot_of<Run>> state_at(const Run& run,
-                                                               const detail::time_of<Run>& t) {
-  using R = detail::time_of<Run>;
-  if (t == run.t()) return detail::state_in_step(run, R(1), t);
-  const auto& stepper = detail::access::stepper_of(run);
-  if (!stepper.has_history) return std::nullopt;
-  const R& h = stepper.equations.h;
-  const R behind = h < 0 ? R(t - run.t()) : R(run.t() - t);
-  const R slack = 2 * detail::epsilon<R>() * (detail::magnitude(run.t()) + detail::magnitude(h));
-  if (!(behind >= -slack && behind <= detail::magnitude(h) + slack)) return std::nullopt;
-  return detail::state_in_step(run, detail::fraction_of_step(stepper.equations, t), t);
-}
-
-/// Where an observer or an event stopped the run. The integrator itself is at the end of that step.
-/// Empty if the run is not stopped.
-template <detail::any_integrator Run>
-[[nodiscard]] std::optional<detail::snapshot_of<Run>> where_stopped(const Run& run) {
-  const auto& resume = detail::access::resume_point_of(run);
-  if (!resume.holds(run.counters().steps) || !resume.stopped) return std::nullopt;
-  return detail::state_in_step(run, resume.theta, resume.t_reported);
-}
-
-}  // namespace canonica
+}  // namespace canonica::detail

@@ -10,27 +10,9 @@
 #include <array>
 #include <cstddef>
 
-#include <canonica/step/coefficients.hpp>
-#include <canonica/step/polynomial_fit.hpp>
+#include <canonica/step/apparent_order.hpp>
 
 namespace canonica::detail {
-
-/// The largest r with sum_j a_ij c_j^(k-1) = c_i^k / k for all k <= r, to rounding. It only limits
-/// the degree of the fit.
-template <real R, std::size_t S>
-std::size_t apparent_stage_order(const R (&c)[S], const first_order_coefficients<R, S>& method) {
-  std::array<R, S> power;
-  power.fill(1);
-  for (std::size_t r = 0; r < S; ++r) {
-    for (std::size_t i = 0; i < S; ++i) {
-      R sum = 0;
-      for (std::size_t j = 0; j < S; ++j) sum += method.mu[i][j] * method.weight[j] * power[j];
-      if (!agree_to_rounding<R>(sum, power[i] * c[i] / static_cast<R>(r + 1))) return r;
-    }
-    for (std::size_t j = 0; j < S; ++j) power[j] *= c[j];
-  }
-  return S;
-}
 
 /// Coefficients of T_0(z), ..., T_{N-1}(z).
 template <real W, std::size_t N>
@@ -65,21 +47,19 @@ struct dense_table {
   static constexpr std::size_t degree = S + 1;
   R weight[S][degree]{};  ///< of L_j in the coefficient of T_{m+1}
 
-  /// `step_weight` is the weight of each increment in the whole step.
-  dense_table(const coefficients<R, S>& method, const R (&b)[S], const R (&step_weight)[S],
+  /// For increments b_j h f at the nodes, of which `step_weight` gives the whole step. The slopes
+  /// are fitted with at most so many `terms`.
+  dense_table(const R (&nodes)[S], const R (&b)[S], const R (&step_weight)[S], std::size_t terms,
               bool twice) {
     using W = extended_real<R>;
     using series = chebyshev_series<W, degree + 1>;
     W c[S]{};
     W wide_b[S]{};
     for (std::size_t j = 0; j < S; ++j) {
-      c[j] = method.c[j];
+      c[j] = nodes[j];
       wide_b[j] = b[j];
     }
-    // Terms beyond the accuracy of the stages would only magnify their errors.
-    const std::size_t q_order = apparent_stage_order(method.c, method.q);
-    const std::size_t p_order = apparent_stage_order(method.c, method.p);
-    const polynomial_fit<W, S> fit(c, wide_b, (q_order < p_order ? q_order : p_order) + 2);
+    const polynomial_fit<W, S> fit(c, wide_b, terms);
 
     W on_basis[degree + 1][S]{};
     series before;

@@ -35,11 +35,11 @@ class event_cursor {
   explicit event_cursor(const event<G, F>& watched)
       : event_(watched), search_(intervals_are_valid() ? intervals() : 2) {}
 
-  error_code begin(step_view<Run>& /*view*/) const {
+  error_code begin(view_of<Run> auto& /*view*/) const {
     return intervals_are_valid() ? nullptr : &bad_sample_count;
   }
 
-  error_code scan(step_view<Run>& view) {
+  error_code scan(view_of<Run> auto& view) {
     const auto g = [this, &view](const R& theta) {
       return plain_value<R>(view.call(event_.g, theta, time_in_step(view.now(), theta)));
     };
@@ -48,14 +48,22 @@ class event_cursor {
       return is_finite(last_) ? nullptr : &bad_event_value;
     }
     auto& samples = search_.samples;
-    view.sample(
-        samples.size() - 1, [&](std::size_t i) { return samples[i].x; },
-        [&](std::size_t i, const auto& point) {
-          samples[i].g = plain_value<R>(call_at(event_.g, point));
-        });
+    const auto sample = [&](bool accurately) {
+      view.sample(
+          accurately, samples.size() - 1, [&](std::size_t i) { return samples[i].x; },
+          [&](std::size_t i, const auto& point) {
+            samples[i].g = plain_value<R>(call_at(event_.g, point));
+          });
+    };
+    // Interpolation tells whether a zero may be near. Only then is the accurate state worked out.
+    sample(false);
     samples.back().g = g(1);
-    if (!search_.scan(g)) return &bad_event_value;
-    if (view.is_new) search_.join(last_);
+    search_.zeros.clear();
+    if (search_.may_have_zero() || (view.is_new && sign_of(last_) != sign_of(samples[0].g))) {
+      sample(true);
+      if (!search_.scan(g)) return &bad_event_value;
+      if (view.is_new) search_.join(last_);
+    }
     last_ = samples.back().g;
     if (event_.direction != crossing::any) {
       const int from = (event_.direction == crossing::rising) == (view.now().h > 0) ? -1 : 1;
@@ -69,13 +77,13 @@ class event_cursor {
     return next_ < search_.zeros.size() ? &search_.zeros[next_].x : nullptr;
   }
 
-  outcome deliver(step_view<Run>& view) {
+  outcome deliver(view_of<Run> auto& view) {
     const R t = time_in_step(view.now(), *due());
     const R& start = view.resume().t_before;
     return view.deliver(event_.f, *due(), view.beyond(t, start) < 0 ? start : t);
   }
 
-  error_code pop(step_view<Run>& /*view*/) {
+  error_code pop(view_of<Run> auto& /*view*/) {
     ++next_;
     return nullptr;
   }

@@ -149,7 +149,7 @@ class lyapunov {
   template <detail::tangent_run Run>
     requires(detail::tangent_traits<Run>::directions == N && std::same_as<detail::time_of<Run>, R>)
   auto cursor(const Run& /*run*/) {
-    return report_cursor<Run>{*this};
+    return growth_cursor<Run>{{}, *this};
   }
 
  private:
@@ -160,11 +160,11 @@ class lyapunov {
   };
 
   template <detail::tangent_run Run>
-  struct report_cursor {
+  struct growth_cursor : detail::silent_cursor<Run> {
     lyapunov& owner;
     detail::tangent_frame<R, N> frame{};
 
-    detail::error_code scan(detail::step_view<Run>& view) {
+    detail::error_code scan(detail::view_of<Run> auto& view) {
       using detail::elementary::log;
       if (!view.is_new) detail::leave_coordinate_axes(view.run);
       if (!frame.factorise(view.run)) return &detail::dependent_tangents;
@@ -178,11 +178,6 @@ class lyapunov {
       }
       return nullptr;
     }
-
-    static detail::error_code begin(detail::step_view<Run>& /*view*/) { return nullptr; }
-    static const R* due() { return nullptr; }
-    static outcome deliver(detail::step_view<Run>& /*view*/) { return {}; }
-    static detail::error_code pop(detail::step_view<Run>& /*view*/) { return nullptr; }
   };
 
   std::array<total, N> growth_{};

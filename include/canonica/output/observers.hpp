@@ -26,14 +26,18 @@ struct step_cursor {
   bool waiting = false;
   R end = 1;
 
-  error_code begin(step_view<Run>& /*view*/) const { return stride == 0 ? &bad_stride : nullptr; }
-  error_code scan(step_view<Run>& view) {
+  error_code begin(view_of<Run> auto& /*view*/) const {
+    return stride == 0 ? &bad_stride : nullptr;
+  }
+  error_code scan(view_of<Run> auto& view) {
     waiting = stride == 1 || view.run.counters().steps % stride == 0;
     return nullptr;
   }
   [[nodiscard]] const R* due() const { return waiting ? &end : nullptr; }
-  outcome deliver(step_view<Run>& view) { return view.deliver(f, R(1), view.run.t()); }
-  error_code pop(step_view<Run>& /*view*/) {
+  outcome deliver(view_of<Run> auto& view) {
+    return view.template deliver<false>(f, R(1), view.run.t());
+  }
+  error_code pop(view_of<Run> auto& /*view*/) {
     waiting = false;
     return nullptr;
   }
@@ -57,7 +61,7 @@ class time_cursor {
  public:
   time_cursor(Times& times, F& f) : times_(times), next_(std::ranges::begin(times)), f_(f) {}
 
-  error_code begin(step_view<Run>& view) {
+  error_code begin(view_of<Run> auto& view) {
     // A range that may be endless is checked as it is read.
     if constexpr (std::ranges::sized_range<Times>) {
       for (; !exhausted(); ++next_) {
@@ -79,27 +83,39 @@ class time_cursor {
     return nullptr;
   }
 
-  error_code scan(step_view<Run>& view) {
-    const R ahead = view.beyond(t_, view.run.t());
-    waiting_ = !exhausted() &&
-               (ahead <= 0 || (ahead <= end_slack_ && view.run.t() == view.resume().t_end));
-    if (waiting_) theta_ = view.has_step() && ahead < 0 ? fraction_of_step(view.now(), t_) : R(1);
+  error_code scan(view_of<Run> auto& view) {
+    locate(view);
+    if (waiting_ && theta_ != 1) {
+      const auto after = std::ranges::next(next_);
+      const bool alone = after == std::ranges::end(times_) ||
+                         view.beyond(static_cast<R>(*after), view.run.t()) >= 0;
+      view.expect(alone ? 1 : 2);
+    }
     return nullptr;
   }
 
   [[nodiscard]] const R* due() const { return waiting_ ? &theta_ : nullptr; }
-  outcome deliver(step_view<Run>& view) { return view.deliver(f_, theta_, t_); }
+  outcome deliver(view_of<Run> auto& view) { return view.deliver(f_, theta_, t_); }
 
-  error_code pop(step_view<Run>& view) {
+  error_code pop(view_of<Run> auto& view) {
     ++next_;
     const error_code refusal = exhausted() ? nullptr : read(view);
-    return refusal != nullptr ? refusal : scan(view);
+    if (refusal == nullptr) locate(view);
+    return refusal;
   }
 
  private:
   [[nodiscard]] bool exhausted() const { return next_ == std::ranges::end(times_); }
 
-  error_code read(const step_view<Run>& view) {
+  /// Finds whether the next time is in the last step, and where.
+  void locate(const view_of<Run> auto& view) {
+    const R ahead = view.beyond(t_, view.run.t());
+    waiting_ = !exhausted() &&
+               (ahead <= 0 || (ahead <= end_slack_ && view.run.t() == view.resume().t_end));
+    if (waiting_) theta_ = view.has_step() && ahead < 0 ? fraction_of_step(view.now(), t_) : R(1);
+  }
+
+  error_code read(const view_of<Run> auto& view) {
     const auto t = static_cast<R>(*next_);
     const bool goes_back = has_read_ && view.resume().h != 0 && view.beyond(t, t_) < 0;
     t_ = t;

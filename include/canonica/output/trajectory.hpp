@@ -6,6 +6,7 @@
 #include <memory>
 #include <ranges>
 #include <stdexcept>
+#include <string>
 #include <utility>
 
 #include <canonica/run/step_sequence.hpp>
@@ -101,6 +102,12 @@ class trajectory_view : public std::ranges::view_base {
   [[nodiscard]] iterator begin() const { return iterator(progress_.get()); }
   [[nodiscard]] std::default_sentinel_t end() const { return {}; }
 
+  /// As outcome::warning(), of the steps taken so far.
+  [[nodiscard]] std::string warning() const {
+    return progress_->begun ? with_warning({}, access::state_of(progress_->run).warning).warning()
+                            : "";
+  }
+
  private:
   std::shared_ptr<progress> progress_;
 };
@@ -108,8 +115,9 @@ class trajectory_view : public std::ranges::view_base {
 }  // namespace detail
 
 /// The present state and the end of each step of advance(run, t_end, steps), as snapshots.
-template <detail::any_integrator Run, detail::step_rule<Run> Steps>
-[[nodiscard]] auto trajectory(Run& run, const detail::time_of<Run>& t_end, const Steps& steps) {
+template <detail::any_integrator Run, detail::step_rule<Run> Steps = automatic>
+[[nodiscard]] auto trajectory(Run& run, const detail::time_of<Run>& t_end,
+                              const Steps& steps = {}) {
   using sequence = decltype(detail::make_sequence(run, steps));
   return detail::trajectory_view<Run, sequence>(run, t_end, detail::make_sequence(run, steps));
 }

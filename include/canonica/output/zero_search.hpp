@@ -48,6 +48,14 @@ class zero_search {
     }
   }
 
+  /// False if scan() would find nothing, and would not need to evaluate g for that.
+  [[nodiscard]] bool may_have_zero() const {
+    for (std::size_t i = 1; i < samples.size(); ++i) {
+      if (!is_clear(i) || !is_finite(R(samples[i - 1].g - samples[i].g))) return true;
+    }
+    return false;
+  }
+
   /// Lists in order the points of (0, 1] at which g reaches zero. False if g was not finite.
   bool scan(std::function<R(const R&)> g) {
     g_ = std::move(g);
@@ -57,18 +65,13 @@ class zero_search {
     for (std::size_t i = 1; i < samples.size() && finite_; ++i) {
       const sample& a = samples[i - 1];
       const sample& b = samples[i];
-      const bool one_side = (a.g > 0 && b.g > 0) || (a.g < 0 && b.g < 0);
-      // A parabola can dip through zero between a and b only if |a| + |b| is less than half its
-      // second difference. Four times that is allowed for.
-      const bool may_dip = magnitude(a.g) + magnitude(b.g) <
-                           2 * larger(second_difference(i - 1), second_difference(i));
-      if (one_side && !may_dip) continue;
+      if (is_clear(i)) continue;
       if (sign_of(a.g) * sign_of(b.g) < 0) {
         narrow(a, b);
         continue;
       }
       const int side = a.g != 0 ? sign_of(a.g) : sign_of(b.g);
-      if (side != 0 && may_dip) {
+      if (side != 0 && may_dip(i)) {
         const sample low = lowest(a, b, side);
         if (sign_of(low.g) == -side) {
           if (a.g != 0) narrow(a, low);
@@ -119,6 +122,18 @@ class zero_search {
   [[nodiscard]] R second_difference(std::size_t i) const {
     if (i == 0 || i + 1 == samples.size()) return 0;
     return magnitude<R>((samples[i + 1].g - samples[i].g) - (samples[i].g - samples[i - 1].g));
+  }
+
+  /// Between samples i - 1 and i, a parabola can dip through zero only if their magnitudes sum to
+  /// less than half its second difference. Four times that is allowed for.
+  [[nodiscard]] bool may_dip(std::size_t i) const {
+    return magnitude(samples[i - 1].g) + magnitude(samples[i].g) <
+           2 * larger(second_difference(i - 1), second_difference(i));
+  }
+
+  /// Whether g keeps one sign from sample i - 1 to sample i.
+  [[nodiscard]] bool is_clear(std::size_t i) const {
+    return sign_of(samples[i - 1].g) * sign_of(samples[i].g) > 0 && !may_dip(i);
   }
 
   /// value / scale, with its sign kept where double would lose it.

@@ -116,6 +116,24 @@ concept system = std::move_constructible<System> && form<typename System::form> 
   { System::simd } -> std::convertible_to<bool>;
 };
 
+/// Stands for a system that belongs to another.
+template <system System>
+struct system_pointer {
+  using form = typename System::form;
+  static constexpr bool simd = System::simd;
+  System* target = nullptr;
+};
+
+/// The object that has the members which a form calls.
+template <system System>
+CANONICA_INLINE inline System& callables_of(System& whole) {
+  return whole;
+}
+template <system System>
+CANONICA_INLINE inline System& callables_of(system_pointer<System>& pointer) {
+  return *pointer.target;
+}
+
 inline constexpr reason unequal_lengths{
     status::size_mismatch, "a second-order system needs as many velocities as positions",
     "reset the integrator with q and p of one length"};
@@ -143,7 +161,7 @@ bool evaluate_field(System& system, const real_of<Q>& t, const Q& q, const P& p,
     for (std::size_t k = 0; k < length(q); ++k) dq.data()[k] = p.data()[k];
   }
   unroll<Form::call_count>([&](auto call) CANONICA_INLINE {
-    Form::template evaluate<decltype(call)::value>(system, t, q, p, dq, dp);
+    Form::template evaluate<decltype(call)::value>(callables_of(system), t, q, p, dq, dp);
   });
   return length(dq) == length(q) && length(dp) == length(p);
 }

@@ -3,19 +3,22 @@
 
 #include <concepts>
 #include <cstdint>
+#include <limits>
 #include <utility>
 
 #include <canonica/run/heap_box.hpp>
 #include <canonica/run/outcome.hpp>
 #include <canonica/run/resume_point.hpp>
-#include <canonica/run/stepper.hpp>
+#include <canonica/run/run_state.hpp>
+#include <canonica/run/step_controller.hpp>
 
 namespace canonica {
 namespace detail {
 
 /// Lets the rest of the library reach an integrator's stepper.
 struct access {
-  static auto& stepper_of(auto& run) { return *run.stepper_; }
+  static auto& state_of(auto& run) { return *run.state_; }
+  static auto& stepper_of(auto& run) { return run.state_->stepper; }
   static auto& resume_point_of(auto& run) { return run.resume_; }
 };
 
@@ -32,71 +35,88 @@ class integrator {
   using time_type = detail::real_of<Q>;
 
   integrator(System system, const time_type& t0, const Q& q0, const P& p0 = {})
-      : stepper_(std::in_place, std::move(system), t0, q0, p0) {}
+      : state_(std::in_place, std::move(system), t0, q0, p0) {}
 
-  [[nodiscard]] time_type t() const { return stepper_->equations.t; }
+  [[nodiscard]] time_type t() const { return state_->stepper.equations.t; }
   [[nodiscard]] const Q& y() const
     requires first_order
   {
-    return stepper_->equations.q.value;
+    return state_->stepper.equations.q.value;
   }
   [[nodiscard]] const Q& q() const
     requires(!first_order)
   {
-    return stepper_->equations.q.value;
+    return state_->stepper.equations.q.value;
   }
   [[nodiscard]] const P& p() const
     requires(!first_order)
   {
-    return stepper_->equations.p.value;
+    return state_->stepper.equations.p.value;
   }
-  [[nodiscard]] const canonica::counters& counters() const { return stepper_->equations.work; }
+  [[nodiscard]] const canonica::counters& counters() const {
+    return state_->stepper.equations.work;
+  }
 
   // Times are taken by value because they may be components of the state, which a step changes.
   // NOLINTBEGIN(performance-unnecessary-value-param)
 
   /// One step, backward if h is negative.
   outcome step(time_type h) {
-    const detail::error_code result = stepper_->step(h);
-    return detail::report(result, t(), h);
+    state_->warning.why = nullptr;
+    return state_->conclude(state_->step(h), h);
+  }
+
+  /// One step of a length that the library chooses, in the direction of the last, or else forward.
+  outcome step(const automatic& steps) {
+    const auto far = static_cast<time_type>(std::numeric_limits<double>::infinity());
+    const bool backward = counters().steps > 0 && state_->stepper.equations.h < 0;
+    return take_automatic_steps(backward ? time_type(-far) : far, steps, true);
   }
 
   /// The fewest equal steps no longer than |h|, forward or backward, ending at exactly t_end.
   outcome advance(time_type t_end, time_type h) {
-    auto& equations = stepper_->equations;
+    auto& state = *state_;
+    auto& equations = state.stepper.equations;
     const auto plan = resume_.plan(equations, t_end, h);
     if (plan.refusal != nullptr) return detail::report(plan.refusal, t(), h);
     resume_.phase = detail::advance_phase::idle;
-    if (plan.count == 0) return detail::report(stepper_->check_state(), t(), h);
+    if (plan.count == 0) return detail::report(state.stepper.check_state(), t(), h);
+    state.warning.why = nullptr;
     for (std::uint64_t n = 0; n < plan.count; ++n) {
-      if (const detail::error_code result = stepper_->step(plan.h))
-        return detail::report(result, t(), plan.h);
+      if (const detail::error_code result = state.step(plan.h))
+        return state.conclude(result, plan.h);
     }
     equations.t = t_end;
     equations.t_carry = 0;
-    return {};
+    return state.conclude(nullptr, plan.h);
+  }
+
+  /// Steps that the library chooses, forward or backward, ending at exactly t_end.
+  outcome advance(time_type t_end, const automatic& steps = {}) {
+    if (!detail::is_finite(t_end)) return detail::report(&detail::bad_time, t(), time_type(0));
+    return take_automatic_steps(t_end, steps, false);
   }
 
   /// Starts again from a new state, of any length, exactly as a new integrator would.
   void reset(time_type t0, const Q& y0)
     requires first_order
   {
-    stepper_->equations.q.value = y0;
-    stepper_->restart(t0);
+    state_->stepper.equations.q.value = y0;
+    state_->restart(t0);
     resume_.phase = detail::advance_phase::idle;
   }
 
   void reset(time_type t0, const Q& q0, const P& p0)
     requires(!first_order)
   {
-    auto& equations = stepper_->equations;
+    auto& equations = state_->stepper.equations;
     // p0 may be the present q, which is about to be overwritten.
     if (static_cast<const void*>(&p0) == &equations.q.value) {
       return reset(t0, q0, *detail::heap_box<P>(std::in_place, p0));
     }
     equations.q.value = q0;
     equations.p.value = p0;
-    stepper_->restart(t0);
+    state_->restart(t0);
     resume_.phase = detail::advance_phase::idle;
   }
 
@@ -104,7 +124,23 @@ class integrator {
 
  private:
   friend struct detail::access;
-  detail::heap_box<detail::stepper<M, Solver, System, Q, P>> stepper_;
+
+  outcome take_automatic_steps(const time_type& t_end, const automatic& steps, bool only_one) {
+    auto& state = *state_;
+    detail::error_code result = detail::check_request(steps);
+    if (result == nullptr) result = state.stepper.check_state();
+    if (result != nullptr) return detail::report(result, t(), time_type(0));
+    resume_.phase = detail::advance_phase::idle;
+    state.warning.why = nullptr;
+    detail::step_controller controller(state.stepper, steps);
+    while (result == nullptr && t() != t_end) {
+      result = state.step(controller, t_end);
+      if (only_one) break;
+    }
+    return state.conclude(result, controller.h);
+  }
+
+  detail::heap_box<detail::run_state<detail::stepper<M, Solver, System, Q, P>>> state_;
   detail::resume_point<time_type> resume_;
 };
 

@@ -14,6 +14,34 @@ namespace canonica {
 /// What an observer or a progress callback may return.
 enum class action : std::uint8_t { proceed, stop };
 
+class outcome;
+
+namespace detail {
+
+/// Something that the caller should know of a step that succeeded.
+struct warning_note {
+  error_code why = nullptr;
+  long double t = 0;  ///< at which the step began
+  long double h = 0;
+};
+
+/// For a step of length h that has just ended at t.
+template <real R>
+warning_note note_step(error_code why, const R& t, const R& h) {
+  return {why, static_cast<long double>(R(t - h)), static_cast<long double>(h)};
+}
+
+constexpr outcome with_warning(outcome result, const warning_note& note);
+
+/// The time, the step, the cause and the usual remedy.
+inline std::string describe(const reason& why, long double t, long double h) {
+  std::array<char, 96> where{};
+  std::snprintf(where.data(), where.size(), "at t = %.15Lg with h = %.15Lg: ", t, h);
+  return std::string(where.data()) + why.cause + "; " + why.remedy;
+}
+
+}  // namespace detail
+
 /// True unless something failed. After a failure the integrator holds its last good state.
 class [[nodiscard]] outcome {
  public:
@@ -30,19 +58,29 @@ class [[nodiscard]] outcome {
 
   /// The time, the step, the cause and the usual remedy.
   [[nodiscard]] std::string message() const {
-    if (reason_ == nullptr) return "success";
-    std::array<char, 96> where{};
-    std::snprintf(where.data(), where.size(), "at t = %.15Lg with h = %.15Lg: ", t_, h_);
-    return std::string(where.data()) + reason_->cause + "; " + reason_->remedy;
+    return reason_ == nullptr ? "success" : detail::describe(*reason_, t_, h_);
+  }
+
+  /// Empty, or the same for the first step of this call whose result is not to be trusted.
+  [[nodiscard]] std::string warning() const {
+    return warning_.why == nullptr ? "" : detail::describe(*warning_.why, warning_.t, warning_.h);
   }
 
  private:
+  friend constexpr outcome detail::with_warning(outcome result, const detail::warning_note& note);
+
   detail::error_code reason_ = nullptr;
   long double t_ = 0;
   long double h_ = 0;
+  detail::warning_note warning_;
 };
 
 namespace detail {
+
+constexpr outcome with_warning(outcome result, const warning_note& note) {
+  if (note.why != nullptr) result.warning_ = note;
+  return result;
+}
 
 /// The time and the step are converted only if there is something to say of them.
 template <real R>

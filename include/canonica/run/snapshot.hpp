@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <type_traits>
+#include <utility>
 
 #include <canonica/run/integrator.hpp>
 
@@ -35,7 +36,7 @@ struct run_traits {};
 template <tableau M, solver Solver, system System, state Q, optional_state P>
 struct run_traits<integrator<M, Solver, System, Q, P>> {
   using point = snapshot<Q, P>;
-  using equations = typename stepper<M, Solver, System, Q, P>::equations_type;
+  using stepper_type = stepper<M, Solver, System, Q, P>;
 };
 
 template <class Run>
@@ -44,7 +45,9 @@ concept any_integrator = requires { typename run_traits<Run>::point; };
 template <any_integrator Run>
 using snapshot_of = typename run_traits<Run>::point;
 template <any_integrator Run>
-using equations_of = typename run_traits<Run>::equations;
+using stepper_type_of = typename run_traits<Run>::stepper_type;
+template <any_integrator Run>
+using equations_of = typename stepper_type_of<Run>::equations_type;
 template <any_integrator Run>
 using time_of = typename Run::time_type;
 
@@ -56,6 +59,17 @@ void each_variable(const E& equations, auto& point, const auto& body) {
     body(equations.p, point.p);
   } else {
     body(equations.q, point.y);
+  }
+}
+
+/// References to q and p, or to y and something absent.
+template <state Q, optional_state P>
+std::pair<Q&, P&> variables_of(snapshot<Q, P>& point) {
+  if constexpr (std::same_as<P, absent>) {
+    static absent none;
+    return {point.y, none};
+  } else {
+    return {point.q, point.p};
   }
 }
 

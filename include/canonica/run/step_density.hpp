@@ -22,7 +22,7 @@ inline constexpr reason bad_density{
     "make it so along the trajectory and close to it, for instance by adding a constant"};
 inline constexpr reason density_too_abrupt{
     status::no_convergence, "the steps cannot follow the step density, which changes too fast",
-    "use a smaller epsilon or a smoother density"};
+    "use a smaller epsilon, a smoother density, or automatic steps"};
 inline constexpr reason vanishing_step{
     status::invalid_argument, "at this step density the span needs more than 2^62 steps",
     "look for a singularity such as a collision, or pass a larger epsilon or a nearer end time"};
@@ -110,20 +110,12 @@ class density_steps {
   static bool is_usable(const R& density) { return density > 0 && is_finite(density); }
 
   error_code find_slope(E& equations) {
-    snapshot_of<Run>& slope = scratch_->slope;
+    const auto [dq, dp] = variables_of(scratch_->slope);
     ++equations.work.evaluations;
-    absent none;
-    const auto evaluate = [&](auto& dq, auto& dp) {
-      const auto& p = value_of(equations.p);
-      if (!evaluate_field(equations.system, equations.t, equations.q.value, p, dq, dp))
-        return &resized_output;
-      return all_finite(dq) && all_finite(dp) ? nullptr : &bad_slope;
-    };
-    if constexpr (E::form::has_p) {
-      return evaluate(slope.q, slope.p);
-    } else {
-      return evaluate(slope.y, none);
-    }
+    if (!evaluate_field(equations.system, equations.t, equations.q.value, value_of(equations.p), dq,
+                        dp))
+      return &resized_output;
+    return all_finite(dq) && all_finite(dp) ? nullptr : &bad_slope;
   }
 
   /// Q(t + delta, y + delta f)

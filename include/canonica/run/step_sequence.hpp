@@ -5,6 +5,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <optional>
 
 #include <canonica/run/snapshot.hpp>
 
@@ -32,24 +33,33 @@ void begin_advance(Run& run, const time_of<Run>& t_end, const time_of<Run>& requ
   resume.requested = magnitude(requested);
   if (h != 0) resume.h = h;
   resume.stopped = false;
+  access::state_of(run).warning.why = nullptr;
+  if (resume.phase != advance_phase::stepped) access::state_of(run).output.clear();
+}
+
+/// Notes that the advance has taken a step, which began at `before`.
+template <any_integrator Run>
+void record_step(Run& run, const time_of<Run>& before) {
+  auto& resume = access::resume_point_of(run);
+  resume.phase = advance_phase::stepped;
+  resume.steps = run.counters().steps;
+  resume.t_before = before;
+  resume.theta = 0;
+  resume.delivered = 0;
+  access::state_of(run).output.clear();
 }
 
 /// One step of the advance. The `last` lands on the end time exactly.
 template <any_integrator Run>
 outcome take_recorded_step(Run& run, const time_of<Run>& h, bool last) {
-  auto& stepper = access::stepper_of(run);
-  auto& resume = access::resume_point_of(run);
-  const time_of<Run> before = stepper.equations.t;
-  if (const error_code failure = stepper.step(h)) return report(failure, before, h);
+  auto& state = access::state_of(run);
+  const time_of<Run> before = run.t();
+  if (const error_code failure = state.step(h)) return report(failure, before, h);
   if (last) {
-    stepper.equations.t = resume.t_end;
-    stepper.equations.t_carry = 0;
+    state.stepper.equations.t = access::resume_point_of(run).t_end;
+    state.stepper.equations.t_carry = 0;
   }
-  resume.phase = advance_phase::stepped;
-  resume.steps = stepper.equations.work.steps;
-  resume.t_before = before;
-  resume.theta = 0;
-  resume.delivered = 0;
+  record_step(run, before);
   return {};
 }
 
@@ -80,14 +90,53 @@ struct equal_steps {
   }
 };
 
-/// A step length, or a controller that makes its own sequence.
+/// The steps that the library chooses.
+template <any_integrator Run>
+class automatic_steps {
+  using R = time_of<Run>;
+
+ public:
+  R h = 0;  ///< for the message of a refusal
+
+  explicit automatic_steps(const automatic& request) : request_(request) {}
+
+  error_code begin(Run& run, const R& t_end) {
+    auto& stepper = access::stepper_of(run);
+    if (const error_code refusal = check_request(request_)) return refusal;
+    if (!is_finite(t_end)) return &bad_time;
+    if (const error_code refusal = stepper.check_state()) return refusal;
+    controller_.emplace(stepper, request_);
+    begin_advance(run, t_end, R(0), R(t_end == run.t() ? 0 : (t_end < run.t() ? -1 : 1)));
+    access::resume_point_of(run).remaining = 0;
+    access::resume_point_of(run).density = 0;
+    return nullptr;
+  }
+
+  static bool arrived(const Run& run) { return run.t() == access::resume_point_of(run).t_end; }
+
+  outcome step(Run& run) {
+    const R before = run.t();
+    const error_code failure =
+        access::state_of(run).step(*controller_, access::resume_point_of(run).t_end);
+    if (failure == nullptr) record_step(run, before);
+    return report(failure, before, controller_->h);
+  }
+
+ private:
+  automatic request_;
+  std::optional<step_controller<stepper_type_of<Run>>> controller_;
+};
+
+/// A step length, automatic(), or a controller that makes its own sequence.
 template <class Steps, class Run>
-concept step_rule = std::convertible_to<Steps, time_of<Run>> ||
+concept step_rule = std::same_as<Steps, automatic> || std::convertible_to<Steps, time_of<Run>> ||
                     requires(const Steps& steps, const Run& run) { steps.sequence(run); };
 
 template <any_integrator Run, step_rule<Run> Steps>
 auto make_sequence(const Run& run, const Steps& steps) {
-  if constexpr (std::convertible_to<Steps, time_of<Run>>) {
+  if constexpr (std::same_as<Steps, automatic>) {
+    return automatic_steps<Run>(steps);
+  } else if constexpr (std::convertible_to<Steps, time_of<Run>>) {
     return equal_steps<Run>{static_cast<time_of<Run>>(steps)};
   } else {
     return steps.sequence(run);

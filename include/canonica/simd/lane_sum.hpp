@@ -2,6 +2,7 @@
 // stage, a sum over the stages is such a sum.
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <utility>
 
@@ -9,19 +10,37 @@
 
 namespace canonica::detail {
 
-/// Adds the upper half of the lanes to the lower until `Keep` are left.
-template <std::size_t Keep = 1, lanes V>
-CANONICA_INLINE inline auto lane_sum(const V& x) {
+/// The two ways to combine numbers. Each leaves a number alone if the other is -0, as long as that
+/// number is not negative.
+struct plus {
+  template <lanes V>
+  CANONICA_INLINE static V of(const V& a, const V& b) {
+    return a + b;
+  }
+};
+struct maximum {
+  template <lanes V>
+  CANONICA_INLINE static V of(const V& a, const V& b) {
+    return larger(a, b);
+  }
+};
+
+template <class Fold>
+concept fold = std::same_as<Fold, plus> || std::same_as<Fold, maximum>;
+
+/// Combines the upper half of the lanes with the lower until `Keep` are left.
+template <fold Fold, std::size_t Keep, lanes V>
+CANONICA_INLINE inline auto fold_lanes(const V& x) {
   constexpr std::size_t half = lane_count<V> / 2;
   if constexpr (half < Keep) {
     return x;
   } else if constexpr (half == 1) {
-    return x[0] + x[1];
+    return Fold::of(x[0], x[1]);
   } else {
     using narrow = pack<typename V::value_type, half>;
     narrow halves[2];
     __builtin_memcpy(static_cast<void*>(halves), &x, sizeof(V));
-    return lane_sum<Keep>(halves[0] + halves[1]);
+    return fold_lanes<Fold, Keep>(Fold::of(halves[0], halves[1]));
   }
 }
 
@@ -75,7 +94,7 @@ template <lanes C>
 CANONICA_INLINE inline C lane_sums(const auto& row) {
   constexpr std::size_t count = lane_count<C>;
   if constexpr (count <= lane_count<decltype(row(0))>) {
-    return lane_sum<count>(merge_rows<count>(row, 0));
+    return fold_lanes<plus, count>(merge_rows<count>(row, 0));
   } else {
     using half = lanes_of<typename C::value_type, count / 2>;
     const half low = lane_sums<half>(row);

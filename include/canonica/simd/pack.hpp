@@ -131,10 +131,6 @@ struct pack {
   CANONICA_INLINE static pack blend(mask_type where, pack a, pack b) {
     return from(where.v ? a.v : b.v);
   }
-  CANONICA_INLINE friend pack magnitude(pack a) {
-    using bits = typename mask_type::vector;
-    return from((vector)((bits)a.v & ~(bits)pack(-0.0).v));
-  }
 };
 
 template <class V>
@@ -144,6 +140,17 @@ inline constexpr std::size_t lane_count<pack<T, N>> = N;
 
 template <class V>
 concept packed = (lane_count<V> > 1);
+
+template <packed V>
+CANONICA_INLINE inline V magnitude(const V& x) {
+  using bits = typename V::mask_type::vector;
+  return V::from((typename V::vector)((bits)x.v & ~(bits)V(-0.0).v));
+}
+
+template <packed V>
+CANONICA_INLINE inline V larger(const V& x, const V& y) {
+  return V::from(x.v < y.v ? y.v : x.v);
+}
 
 /// A real number, or a pack of them.
 template <class V>

@@ -14,13 +14,15 @@
 
 namespace canonica::detail {
 
-inline constexpr reason diverged{
-    status::no_convergence, "the iteration for the stages does not converge",
-    "use a shorter step or, if the problem is stiff, the canonica::newton solver"};
-inline constexpr reason stalled{
-    status::no_convergence, "the iteration for the stages stalls above rounding level",
-    "use a shorter step, and check that the right-hand side is continuous and gives the same "
-    "result for the same input"};
+inline constexpr reason diverged{status::no_convergence,
+                                 "the iteration for the stages does not converge",
+                                 "use a shorter step, or automatic steps with advance(t_end), or, "
+                                 "if the problem is stiff, the canonica::newton solver"};
+inline constexpr reason stalled{status::no_convergence,
+                                "the iteration for the stages stalls above rounding level",
+                                "use a shorter step or automatic steps, and check that the "
+                                "right-hand side is continuous and gives the same "
+                                "result for the same input"};
 
 template <equations E, std::invocable Renew>
 class careful_iteration {
@@ -32,9 +34,10 @@ class careful_iteration {
       : equations_(equations), renew_(renew), noise_(equations) {}
 
   /// Iterates from the present increments.
-  error_code run() {
+  error_code run(bool may_shorten) {
     int limit = 0;
-    for (R left = 1; left > epsilon<R>(); left /= 2) limit += iterations_per_bit;
+    for (R left = 1; left > epsilon<R>(); left /= 2)
+      limit += may_shorten ? hasty_iterations_per_bit : iterations_per_bit;
     R best = 0;
     int since_best = 0;
     for (int iteration = 0; iteration < limit; ++iteration) {
@@ -64,6 +67,9 @@ class careful_iteration {
  private:
   /// Enough for a contraction of 0.97. A step that needs more is far too long to be of use.
   static constexpr int iterations_per_bit = 24;
+  /// Enough for a contraction of 0.7, and for the band to widen. Beyond that, two shorter steps are
+  /// quicker.
+  static constexpr int hasty_iterations_per_bit = 2;
 
   /// The band, in units of rounding, starts at the error of a short sum and grows by `widening`.
   /// Faster growth would cut slow convergence short, and leave an error of one sign; slower growth
@@ -169,8 +175,8 @@ class careful_iteration {
 };
 
 template <equations E, std::invocable Renew>
-CANONICA_RARE error_code iterate_carefully(E& equations, Renew renew) {
-  return careful_iteration<E, Renew>(equations, renew).run();
+CANONICA_RARE error_code iterate_carefully(E& equations, bool may_shorten, Renew renew) {
+  return careful_iteration<E, Renew>(equations, renew).run(may_shorten);
 }
 
 }  // namespace canonica::detail

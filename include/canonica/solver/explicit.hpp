@@ -21,11 +21,13 @@ struct explicit_evaluation {
     equations.template evaluate<next.call>(next.stage, true);
   }
 
-  CANONICA_INLINE static error_code solve(E& equations, starting_guess /*start*/) {
+  CANONICA_INLINE static error_code solve(E& equations, solve_request /*request*/) {
     unroll<call_count>([&](auto position)
                            CANONICA_INLINE { make_call<decltype(position)::value>(equations); });
     return nullptr;
   }
+
+  static bool was_stiff() { return false; }
 };
 
 }  // namespace canonica::detail

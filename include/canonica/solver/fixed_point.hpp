@@ -37,7 +37,8 @@ class fixed_point_iteration {
   /// Tries the quick iteration from the guess, then from no guess, and then the careful one. A
   /// first step goes to the careful one at once, since the quick one needs the scales that a step
   /// leaves.
-  CANONICA_INLINE error_code solve(E& equations, starting_guess start) {
+  CANONICA_INLINE error_code solve(E& equations, solve_request request) {
+    const starting_guess start = request.start;
     if (start == starting_guess::none) clear(equations);
     for (int attempt = 0; start != starting_guess::none && attempt < 2; ++attempt) {
       const bool extrapolate = attempt == 0 && start == starting_guess::last_step;
@@ -51,8 +52,10 @@ class fixed_point_iteration {
       // After a very long step the extrapolation can be far worse than no guess at all.
       clear(equations);
     }
-    return iterate_carefully(equations, [&] { equations.evaluate_all(); });
+    return iterate_carefully(equations, request.may_shorten, [&] { equations.evaluate_all(); });
   }
+
+  static bool was_stiff() { return false; }
 
  private:
   static constexpr std::size_t groups = E::shape.groups();
@@ -96,6 +99,7 @@ class fixed_point_iteration {
 /// The default solver of the stage equations. It needs no Jacobian, and suits non-stiff problems.
 struct fixed_point {
   static constexpr bool simultaneous = false;
+  static constexpr bool for_stiff_problems = false;
   template <detail::equations E>
   using iteration = detail::fixed_point_iteration<E>;
 };

@@ -8,6 +8,19 @@
 
 namespace canonica::detail {
 
+/// How many of the points differ, or `most` if that is less. Points that differ by rounding alone
+/// are one point: a term of the fit between them would be noise.
+template <real R, std::size_t S>
+constexpr std::size_t distinct_points(const R (&x)[S], std::size_t most) {
+  std::size_t count = 0;
+  for (std::size_t j = 0; j < S && count < most; ++j) {
+    std::size_t twin = 0;
+    while (magnitude<R>(x[twin] - x[j]) > 64 * epsilon<R>()) ++twin;
+    if (twin == j) ++count;
+  }
+  return count;
+}
+
 template <real R, std::size_t S>
 struct polynomial_fit {
   std::size_t terms = 0;
@@ -18,16 +31,11 @@ struct polynomial_fit {
   constexpr polynomial_fit() = default;
 
   /// Points may repeat. No weight may be zero; only its magnitude counts.
-  constexpr polynomial_fit(const R (&x)[S], const R (&weight)[S], std::size_t most_terms) {
+  constexpr polynomial_fit(const R (&x)[S], const R (&weight)[S], std::size_t most_terms)
+      : terms(distinct_points(x, most_terms)) {
     R before[S]{};
     R now[S]{};
-    for (std::size_t j = 0; j < S; ++j) {
-      now[j] = 1;
-      std::size_t twin = 0;
-      // Points that differ by rounding alone are one point: a term between them would be noise.
-      while (magnitude<R>(x[twin] - x[j]) > 64 * epsilon<R>()) ++twin;
-      if (twin == j && terms < most_terms) ++terms;
-    }
+    for (R& value : now) value = 1;
     R last_norm = 1;
     for (std::size_t n = 0; n < terms; ++n) {
       R norm = 0;

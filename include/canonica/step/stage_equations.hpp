@@ -1,9 +1,9 @@
-// The stage equations of one method on one system, Y_i = y + sum_j mu_ij h b_j f(Y_j), as the three
+// The stage equations of one method on one system, Y_i = y + sum_j mu_ij h b_j f(Y_j), as the
 // operations that every solver is made of:
 //
 //   evaluate   increments from stage values, L_j = h b_j f(Y_j)
 //   update     stage values from increments, Y_i = y + sum_j mu_ij L_j
-//   finish     the new state, y + sum_j L_j
+//   propose    the change of the state, sum_j L_j, which commit then adds
 //
 // They serve a single run, whose numbers are reals, and an ensemble, whose numbers are packs with a
 // member in each lane. No operation mixes the lanes of different members.
@@ -78,7 +78,7 @@ class stage_equations {
                         .simultaneous = Simultaneous});
 
   /// The groups of an ensemble point to one system, which may hold large tables.
-  std::conditional_t<Members == 1, System, System*> system;
+  std::conditional_t<Members == 1, System, system_pointer<System>> system;
   typename variable_for<Q, shape, form, q_index>::type q;
   typename variable_for<P, shape, form, p_index>::type p;
   N t = 0;
@@ -88,7 +88,7 @@ class stage_equations {
 
   stage_equations()
     requires(Members > 1)
-      : system(nullptr) {}
+      : system() {}
   stage_equations(System problem, const R& t0, const Q& q0, const P& p0)
     requires(Members == 1)
       : system(std::move(problem)), q(q0), p(p0), t(t0) {}
@@ -156,8 +156,9 @@ class stage_equations {
   template <std::size_t Call>
   CANONICA_INLINE void evaluate(std::size_t group, const auto& where) {
     repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= most_unrolled_calls>(
-        [&](std::size_t b)
-            CANONICA_INLINE { evaluate_block<Call>(group * shape.group_blocks + b, where); });
+        [&](std::size_t b) CANONICA_INLINE {
+          evaluate_block<Call>(group * shape.group_blocks + b, table().c, where);
+        });
     if constexpr (Call == 0 && Members == 1) {
       work.evaluations +=
           shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
@@ -165,10 +166,14 @@ class stage_equations {
   }
 
   /// New increments from all stage values, in code that exists once.
-  CANONICA_RARE void evaluate_all() {
+  void evaluate_all() { evaluate_at(table().c); }
+
+  /// The same, with the stage values taken to be at other fractions of the step.
+  CANONICA_RARE void evaluate_at(const stage_row<R, shape>& nodes) {
     repeat<shape.blocks(), false>([&](std::size_t block) {
-      unroll<form::call_count>(
-          [&](auto call) CANONICA_INLINE { evaluate_block<decltype(call)::value>(block, true); });
+      unroll<form::call_count>([&](auto call) CANONICA_INLINE {
+        evaluate_block<decltype(call)::value>(block, nodes, true);
+      });
     });
     work.evaluations += s;
   }
@@ -196,30 +201,52 @@ class stage_equations {
     });
   }
 
+  /// Y_ik - y_k by the stage equations, for the stages of one block.
+  template <std::size_t V>
+  CANONICA_INLINE auto block_offset(std::size_t block, std::size_t k) {
+    using B = lanes_of<R, shape.lanes>;
+    const auto& source = part<form::source(V)>();
+    const auto& matrix = table().stages[V].iterate;
+    B sum = 0;
+    if constexpr (!form::has_increments(V))
+      sum = table().row_sum.block(block) * source.components()[k];
+    if constexpr (shape.shuffled) {
+      unroll<shape.padded()>([&]<std::size_t J>(index_constant<J>) CANONICA_INLINE {
+        sum += matrix.column[J].block(block) *
+               exchange_lanes<J % shape.lanes>(source.increments[J / shape.lanes][k]);
+      });
+    } else {
+      repeat<s, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
+        sum += matrix.column[j].block(block) * source.increment(j, k);
+      });
+    }
+    return B((form::has_increments(V) ? sum : B(h * sum)) + part<V>().carry[k]);
+  }
+
   /// Renews the scales of the members `where` from the present increments. A single run does that
-  /// in finish(); an ensemble does it here, so that a member need not store its scale.
+  /// in commit(); an ensemble does it here, so that a member need not store its scale.
   CANONICA_INLINE void rescale(const auto& where) {
     each_variable([&]<std::size_t V>(auto& part, index_constant<V>) CANONICA_INLINE {
       if constexpr (contains(form::calls[0].reads, V)) part.rescale(step_change<V>(), where);
     });
   }
 
-  /// Adds the step to the state and the time of the members that are `solved` and stay finite, and
-  /// returns those. The others keep their state.
-  CANONICA_INLINE mask_of<N> finish(mask_of<N> solved) {
+  /// Notes the change of each variable over the step, and returns the members that it leaves
+  /// finite.
+  CANONICA_INLINE mask_of<N> propose() {
     N zero_if_finite = (t + h) * 0;
     each_variable([&]<std::size_t V>(auto& part, index_constant<V>)
                       CANONICA_INLINE { zero_if_finite += part.propose(step_change<V>()); });
-    const mask_of<N> good = solved && zero_if_finite == N(0);
-    if constexpr (Members == 1) {
-      if (!good) return false;
-      ++work.steps;
-    }
+    return zero_if_finite == N(0);
+  }
+
+  /// Adds the noted change to the state of the members `where`. The others keep their state.
+  CANONICA_INLINE void commit(const auto& where) {
     each_variable([&](auto& part, std::size_t /*v*/) CANONICA_INLINE {
-      part.template commit<!pattern.is_explicit && Members == 1>(good);
+      part.template commit<!pattern.is_explicit && Members == 1>(where);
     });
     t_carry = add_with_carry<N>(t, h + t_carry);
-    return good;
+    if constexpr (Members == 1) ++work.steps;
   }
 
  private:
@@ -255,9 +282,10 @@ class stage_equations {
   }
 
   template <std::size_t Call>
-  CANONICA_INLINE void evaluate_block(std::size_t block, const auto& where) {
+  CANONICA_INLINE void evaluate_block(std::size_t block, const stage_row<R, shape>& nodes,
+                                      const auto& where) {
     const auto call_for = [&](std::size_t lane)
-                              CANONICA_INLINE { call_once<Call>({block, lane}, where); };
+                              CANONICA_INLINE { call_once<Call>({block, lane}, nodes, where); };
     if constexpr (shape.simd_calls || shape.lanes == 1) {
       call_for(0);
     } else if constexpr (s < shape.lanes && s <= most_unrolled_calls) {
@@ -273,19 +301,20 @@ class stage_equations {
 
   /// One call of the right-hand side, for a block or for a stage.
   template <std::size_t Call>
-  CANONICA_INLINE void call_once(position unit, const auto& where) {
+  CANONICA_INLINE void call_once(position unit, const stage_row<R, shape>& nodes,
+                                 const auto& where) {
     constexpr call_pattern call = form::calls[Call];
     const auto time = [&]() CANONICA_INLINE {
       CANONICA_KEEP_ORDER
       if constexpr (shape.simd_calls) {
-        return t + (t_carry + h * table().c.block(unit.block));
+        return t + (t_carry + h * nodes.block(unit.block));
       } else {
-        return N(t + (t_carry + h * table().c.at[unit.block * shape.lanes + unit.lane]));
+        return N(t + (t_carry + h * nodes.at[unit.block * shape.lanes + unit.lane]));
       }
     }();
     auto&& dq = output<call.writes, q_index>();
     auto&& dp = output<call.writes, p_index>();
-    form::template evaluate<Call>(callables(), time, input<call.reads, q_index>(unit),
+    form::template evaluate<Call>(callables_of(system), time, input<call.reads, q_index>(unit),
                                   input<call.reads, p_index>(unit), dq, dp);
     if constexpr (contains(call.writes, q_index)) q.store_increments(unit, dq, hb_[q_index], where);
     if constexpr (contains(call.writes, p_index)) p.store_increments(unit, dp, hb_[p_index], where);
@@ -306,14 +335,6 @@ class stage_equations {
       return part<V>().blank_output();
     } else {
       return absent{};
-    }
-  }
-
-  CANONICA_INLINE System& callables() {
-    if constexpr (Members == 1) {
-      return system;
-    } else {
-      return *system;
     }
   }
 

@@ -17,7 +17,7 @@ namespace canonica::detail {
 
 inline constexpr reason singular_matrix{
     status::no_convergence, "the matrix of Newton's method is singular at this step length",
-    "use a shorter step"};
+    "use a shorter step, or automatic steps: advance(t_end)"};
 
 template <real R, std::size_t S>
 dense_tableau dense_tableau_of(const R (&weight)[S], const R (&mu)[S][S]) {
@@ -223,6 +223,8 @@ class newton_correction {
   [[nodiscard]] R coupled_size(std::size_t n) const {
     return movement_per_scale * jacobian_.scale(n) + tiny<R>();
   }
+  /// An estimate of the largest |h lambda|, or of its square in the second-order form.
+  [[nodiscard]] double stiffness() const { return jacobian_.stiffness(); }
   /// A residual this small drowns in the rounding of the last linear solution.
   [[nodiscard]] R resolution(std::size_t n) const {
     return static_cast<R>(W(linear_resolution * last_largest_ * unit_[n]));

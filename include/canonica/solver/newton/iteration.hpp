@@ -15,9 +15,10 @@ inline constexpr reason too_large_for_newton{
     "Newton's method is dense, and takes at most 2048 unknowns, or 2048 unknowns times stages "
     "unless the method is one symmetric symplectic tableau",
     "use the default solver with a shorter step, or fewer unknowns"};
-inline constexpr reason newton_diverged{
-    status::no_convergence, "Newton's method does not converge on the stages",
-    "use a shorter step and, if you supply the Jacobian, check it against the right-hand side"};
+inline constexpr reason newton_diverged{status::no_convergence,
+                                        "Newton's method does not converge on the stages",
+                                        "use a shorter step or automatic steps and, if you supply "
+                                        "the Jacobian, check it against the right-hand side"};
 
 template <equations E>
 class newton_iteration {
@@ -33,12 +34,17 @@ class newton_iteration {
     test_ = residual_test<E>(unknowns_of(equations));
   }
 
-  CANONICA_RARE error_code solve(E& equations, starting_guess /*start*/) {
+  CANONICA_RARE error_code solve(E& equations, solve_request request) {
+    may_shorten_ = request.may_shorten;
     if (correction_.empty()) return too_large_ ? &too_large_for_newton : nullptr;
     const error_code first = with_one_matrix(equations);
     if (first == nullptr || first->status != status::no_convergence) return first;
     const error_code second = with_new_matrices(equations);
     return second == &newton_diverged ? first : second;
+  }
+
+  [[nodiscard]] bool was_stiff() const {
+    return !correction_.empty() && correction_.front().stiffness() > mild_stiffness;
   }
 
  private:
@@ -60,6 +66,8 @@ class newton_iteration {
   /// band.
   static constexpr int narrow_band = 4 * usual_rounding;
   static constexpr int wide_band = 4 * most_rounding;
+  /// Up to this |h lambda|, fixed-point iteration would about converge too.
+  static constexpr double mild_stiffness = 2;
   /// A correction changes all components at once, so their largest change shrinks unevenly.
   static constexpr int patience = 2;
 
@@ -103,7 +111,7 @@ class newton_iteration {
     if (test_.passes(equations, correction(), narrow_band, at_rest)) return nullptr;
     if (!last_resort && !(last.overall < far_from_solution)) return &newton_diverged;
     const error_code result =
-        iterate_carefully(equations, [&] { correction().correct(equations); });
+        iterate_carefully(equations, may_shorten_, [&] { correction().correct(equations); });
     if (result != nullptr) return result == &diverged ? &newton_diverged : result;
     return test_.passes(equations, correction(), wide_band, true) ? nullptr : &newton_diverged;
   }
@@ -117,6 +125,7 @@ class newton_iteration {
   std::vector<newton_correction<E>> correction_;
   residual_test<E> test_;
   bool too_large_ = false;
+  bool may_shorten_ = false;
 };
 
 }  // namespace canonica::detail

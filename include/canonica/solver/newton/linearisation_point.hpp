@@ -19,7 +19,7 @@ struct system_with_jacobian : System {
 };
 
 template <class System>
-concept has_jacobian = system<System> && requires(System& s) { s.jacobian; };
+concept has_jacobian = system<System> && requires(System& s) { callables_of(s).jacobian; };
 
 /// The real numbers that have stage values.
 template <equations E>
@@ -69,9 +69,9 @@ class linearisation_point {
     matrix_.resize(order(), order());
     for (Eigen::Index i = 0; i < matrix_.size(); ++i) matrix_.data()[i] = T{};
     if constexpr (!two_states) {
-      ask(equations.system.jacobian, t, q_);
+      ask(callables_of(equations.system).jacobian, t, q_);
     } else if constexpr (std::same_as<T, scalar_of<P>>) {
-      ask(equations.system.jacobian, t, q_, p_);
+      ask(callables_of(equations.system).jacobian, t, q_, p_);
     } else {
       static_assert(!given, "canonica: with_jacobian needs q and p to hold the same scalar.");
     }

@@ -1,0 +1,256 @@
+// Two estimates of the error of a solved step, each component in its own unit.
+//
+// Both compare the polynomial through the stage slopes with the true slopes at the ends of the
+// step. That costs one evaluation a step, and is the only way to see a kink that lies outside the
+// nodes.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <vector>
+
+#include <canonica/autodiff/scalar_math.hpp>
+#include <canonica/run/side_stepper.hpp>
+
+namespace canonica::detail {
+
+/// Of one component that has increments. All but `excess` are changes of it in the step.
+template <real R>
+struct component_error {
+  R excess;       ///< at most 1 if the step is short enough; it grows as h^exponent
+  R uncertainty;  ///< what the error would be if the spectrum stopped falling
+  R motion;       ///< how far the component moves
+  bool rough;     ///< the spectrum does not fall: a kink, noise, or a far too long step
+};
+
+/// The slopes of one variable at the start and at the end of the step.
+template <real R>
+struct end_slopes {
+  const R* start;
+  const R* end;
+};
+
+/// Roughness below this many units of rounding of the motion is ignored. An ordinary force has that
+/// much cancellation, and a kink so weak does no harm.
+inline constexpr int ignored_roughness = 1 << 12;
+
+/// How far the expansion of the slopes misses h f at one end.
+template <lanes C, real R>
+CANONICA_INLINE inline C end_defect(const auto& part, std::size_t k, const auto& row, const R& h,
+                                    const R* slopes) {
+  return magnitude<C>(C(h) * load<C>(slopes + k) - part.template total<C, false>(k, row));
+}
+
+/// From the spectrum alone. The step is short enough if its terms fall at least as r^n, where
+/// r^order is the tolerance. That is asked relative to a component's slope and not to its value, so
+/// steps shrink for a force that is still weak, and do not jump over an encounter.
+template <any_stepper Stepper>
+class spectral_estimate {
+  using E = typename Stepper::equations_type;
+  using M = typename E::method_type;
+  using R = typename E::R;
+  static constexpr std::size_t terms = reliable_terms<M>;
+
+ public:
+  static constexpr int exponent = static_cast<int>(terms) - 1;
+  static constexpr bool takes_half_steps = false;
+
+  explicit spectral_estimate(const R& tolerance) {
+    using elementary::pow;
+    const R rate = smaller<R>(pow(tolerance, R(R(1) / R(apparent_order<M>))), R(slowest_rate));
+    inverse_rate_ = 1 / rate;
+    R power = 1;
+    for (std::size_t n = 1; n <= terms; ++n) {
+      power *= rate;
+      if (n + 2 >= terms)
+        weight_[terms - n] = 1 / (2 * larger<R>(power, tail_noise * epsilon<R>()));
+    }
+  }
+
+  /// The largest excess in a variable.
+  template <std::size_t V>
+  CANONICA_INLINE R largest_excess(E& equations, end_slopes<R> slopes) const {
+    const auto& part = equations.template part<V>();
+    return max_over_chunks<R, std::remove_cvref_t<decltype(part)>::extent>(
+        part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>)
+                         CANONICA_INLINE { return measure<V, C>(equations, k, slopes).excess; });
+  }
+
+  template <std::size_t V>
+  component_error<R> of(E& equations, std::size_t k, end_slopes<R> slopes,
+                        const R& /*reach*/) const {
+    const auto found = measure<V, R>(equations, k, slopes);
+    R upper = 0;
+    for (std::size_t n = terms - upper_terms; n < terms; ++n) upper += term<V, R>(equations, k, n);
+    const bool rough = found.defect > R(rough_ratio) * upper &&
+                       found.defect > ignored_roughness * epsilon<R>() * found.motion;
+    return {found.excess, larger(found.defect, found.last), found.motion, rough};
+  }
+
+ private:
+  /// At a slower rate the first few terms say little about the later ones, and the iteration
+  /// takes so long that nothing is gained.
+  static constexpr double slowest_rate = 0.3;
+  /// A term is never known better than to this many units of rounding of the first.
+  static constexpr int tail_noise = 64;
+  /// The defect at the ends is the next term of the spectrum. It is rough if that is not far below
+  /// the last `upper_terms`, which are too many to vanish together by chance. A kink gives a ratio
+  /// of about 0.3, and a smooth force one of rate^upper_terms.
+  static constexpr std::size_t upper_terms = terms < 8 ? 3 : terms / 3 + 1;
+  static constexpr double rough_ratio = 0.05;
+
+  template <lanes C>
+  struct measures {
+    C excess;
+    C defect;
+    C last;
+    C motion;
+  };
+
+  template <std::size_t V, lanes C>
+  CANONICA_INLINE static C term(E& equations, std::size_t k, std::size_t n) {
+    return magnitude<C>(
+        equations.template part<V>().template total<C, false>(k, spectrum_of<E, V>().term[n]));
+  }
+
+  template <std::size_t V, lanes C>
+  CANONICA_INLINE measures<C> measure(E& equations, std::size_t k, end_slopes<R> slopes) const {
+    const auto& part = equations.template part<V>();
+    const auto& rows = spectrum_of<E, V>();
+    const C defect = (end_defect<C>(part, k, rows.at_start, equations.h, slopes.start) +
+                      end_defect<C>(part, k, rows.at_end, equations.h, slopes.end)) *
+                     C(R(0.5));
+    const C mean = term<V, C>(equations, k, 0);
+    const C trend = term<V, C>(equations, k, 1);
+    const C last = term<V, C>(equations, k, terms - 1);
+    // Any one term may vanish by symmetry, so the last three are set against the first two.
+    const C scale = C(1) / (mean + trend * C(inverse_rate_) + C(tiny<R>()));
+    const C excess = C(weight_[0]) * (defect * scale) + C(weight_[1]) * (last * scale) +
+                     C(weight_[2]) * (term<V, C>(equations, k, terms - 2) * scale);
+    return {excess, defect, last, C(mean + trend)};
+  }
+
+  R weight_[3]{};  ///< 1 / (2 r^n) for the next term, the last, and the one before
+  R inverse_rate_ = 0;
+};
+
+/// By step doubling: the step is compared with two of half its length. It is the long step that is
+/// kept, so that the run is one of the method itself, and its increments serve for output.
+template <any_stepper Stepper>
+class doubling_estimate {
+  using E = typename Stepper::equations_type;
+  using M = typename E::method_type;
+  using R = typename E::R;
+
+ public:
+  static constexpr int exponent = static_cast<int>(apparent_order<M>) + 1;
+  static constexpr bool takes_half_steps = true;
+
+  /// A difference below rounding cannot be seen.
+  explicit doubling_estimate(const R& tolerance) : tolerance_(larger(tolerance, epsilon<R>())) {}
+
+  /// Takes the half steps on `side`. slopes(index) gives the end_slopes of a variable.
+  error_code take_half_steps(Stepper& main, side_stepper<Stepper>& side, const auto& slopes) {
+    const R half = main.equations.h / 2;
+    stiff_ = main.was_stiff();
+    auto& halves = side.copy_of(main);
+    halves_ = &halves.equations;
+    half_defects_.clear();
+    error_code failure = nullptr;
+    for (int second = 0; second < 2 && failure == nullptr; ++second) {
+      main.equations.each_variable([&]<std::size_t V>(auto& part, index_constant<V>) {
+        halves.equations.template part<V>().increments = part.increments;
+      });
+      halves.equations.h = main.equations.h;
+      failure = halves.try_part(R(second) / 2, half);
+      if (failure != nullptr) break;
+      std::size_t n = 0;
+      halves.equations.each_variable([&]<class Part, std::size_t V>(Part& part,
+                                                                    index_constant<V> v) {
+        if constexpr (Part::has_increments) {
+          const auto& rows = spectrum_of<E, V>();
+          for (std::size_t k = 0; k < part.size(); ++k, ++n) {
+            if (second == 0) half_defects_.emplace_back(0);
+            half_defects_[n] += end_defect<R>(part, k, second == 0 ? rows.at_start : rows.at_end,
+                                              half, second == 0 ? slopes(v).start : slopes(v).end);
+          }
+        }
+      });
+      halves.accept();
+    }
+    main.equations.work.iterations += halves.equations.work.iterations;
+    main.equations.work.evaluations += halves.equations.work.evaluations;
+    main.equations.work.factorisations += halves.equations.work.factorisations;
+    return failure;
+  }
+
+  /// `reach` is added to the size of the component.
+  template <std::size_t V>
+  component_error<R> of(E& equations, std::size_t k, end_slopes<R> slopes, const R& reach) const {
+    const auto& part = equations.template part<V>();
+    const auto& rows = spectrum_of<E, V>();
+    const R h = magnitude(equations.h);
+    R motion = 0;
+    for (std::size_t j = 0; j < E::s; ++j)
+      motion += magnitude<R>(E::method().of(V).step_weight[j] * part.increment(j, k));
+    const R defect = (end_defect<R>(part, k, rows.at_start, equations.h, slopes.start) +
+                      end_defect<R>(part, k, rows.at_end, equations.h, slopes.end)) /
+                     2;
+    const R& half_defect = half_defects_[first_index<V>(equations) + k];
+    const bool rough = half_defect > R(rough_ratio) * defect &&
+                       half_defect > ignored_roughness * epsilon<R>() * motion;
+    R error = difference<V>(equations, k, motion);
+    // A stiff slope magnifies an error of the state by h lambda, and then shows no kink.
+    if (rough && !stiff_) error += half_defect / R(2 * E::s * E::s);
+    const R size = magnitude(part.components()[k]) + motion + reach;
+    R excess = error / (tolerance_ * size + tiny<R>());
+    if constexpr (E::form::second_order) {
+      const R q_error = difference<q_index>(equations, k, R(h * size));
+      excess = larger<R>(
+          excess,
+          q_error / (tolerance_ * (magnitude(equations.q.components()[k]) + h * size) + tiny<R>()));
+      error = larger<R>(error, q_error / h);
+    }
+    return {excess, error, motion, rough};
+  }
+
+ private:
+  /// Halving a smooth step divides the defect at the ends by 2^terms, and leaves that of a kink
+  /// beyond the last node alone.
+  static constexpr double rough_ratio = reliable_terms<M> <= 1   ? 0.75
+                                        : reliable_terms<M> == 2 ? 0.55
+                                                                 : 0.35;
+  /// The two results differ by this many units of rounding of the motion, however short the step.
+  static constexpr int summing_error = 4;
+
+  template <std::size_t V>
+  static std::size_t first_index(const E& equations) {
+    return V == p_index && E::form::has_increments(q_index) ? equations.q.size() : 0;
+  }
+
+  /// The error of the long step. That of the halves is 2^-order of it, which is half at most.
+  template <std::size_t V>
+  R difference(E& equations, std::size_t k, const R& motion) const {
+    const auto& whole = equations.template part<V>();
+    const auto& halved = halves_->template part<V>();
+    const R gap =
+        ((halved.components()[k] - whole.components()[k]) - whole.change[k]) + halved.carry[k];
+    constexpr double richardson = exponent > 8 ? 1 : 1 + 1.0 / ((1 << (exponent - 1)) - 1);
+    return R(richardson) * larger<R>(magnitude(gap) - summing_error * epsilon<R>() * motion, 0);
+  }
+
+  R tolerance_;
+  typename side_stepper<Stepper>::type::equations_type* halves_ = nullptr;
+  std::vector<R> half_defects_;  ///< the mean of both ends, in the unit of the whole step
+  bool stiff_ = false;
+};
+
+/// With fewer than six terms, a force that passes zero as t^3 would look rough at every length. And
+/// on a stiff problem the error is not r^order, since the order falls to that of the stages.
+template <any_stepper Stepper>
+using error_estimate =
+    std::conditional_t<(reliable_terms<typename Stepper::equations_type::method_type> >= 6 &&
+                        !Stepper::solver_name::for_stiff_problems),
+                       spectral_estimate<Stepper>, doubling_estimate<Stepper>>;
+
+}  // namespace canonica::detail

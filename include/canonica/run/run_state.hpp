@@ -1,0 +1,101 @@
+// All that an integrator owns on the heap: its stepper, and what outlasts one call of advance.
+#pragma once
+
+#include <atomic>
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include <canonica/run/automatic.hpp>
+#include <canonica/run/outcome.hpp>
+#include <canonica/run/stepper.hpp>
+
+namespace canonica::detail {
+
+/// Work that a const function may keep for its next call. A copy starts without it.
+class work_cache {
+ public:
+  std::shared_ptr<void> held;
+  std::atomic<bool> in_use = false;
+
+  work_cache() = default;
+  work_cache(const work_cache& /*other*/) {}
+  work_cache& operator=(const work_cache&) = delete;
+};
+
+/// The degree of the polynomial of accurate output. Its nodes come in batches of one for each
+/// stage, and are at least as many as the order. Checkpoints hold such polynomials, so this never
+/// changes.
+template <tableau M>
+inline constexpr std::size_t refined_degree =
+    (quadrature_order<M> > M::stages ? 2 : 1) * M::stages + 1;
+
+/// Output within the last step that was found by evaluating the system. It is kept because a
+/// parameter may be changed at a stop, and the same evaluations would then give something else.
+template <real R>
+struct kept_output {
+  std::vector<R> polynomial;  ///< the accurate one, if it was made
+  std::vector<R> stop;        ///< the state at which the run was stopped, if within the step
+
+  void clear() {
+    polynomial.clear();
+    stop.clear();
+  }
+};
+
+template <class Stepper>
+struct run_state {
+  using R = typename Stepper::R;
+
+  Stepper stepper;
+  control_state<R> control;
+  kept_output<R> output;
+  warning_note warning;  ///< the first of the present advance
+  mutable work_cache cache;
+
+  template <class System>
+  run_state(System&& system, const R& t0, const auto& q0, const auto& p0)
+      : stepper(std::forward<System>(system), t0, q0, p0) {}
+
+  /// To be called when the state is changed by anything but a step.
+  void forget_derived() {
+    control.has_slope = false;
+    output.clear();
+    cache.held.reset();
+  }
+
+  void restart(const R& t0) {
+    stepper.restart(t0);
+    control.next = 0;
+    forget_derived();
+  }
+
+  /// Notes a warning on the step just taken, unless there is an earlier one.
+  CANONICA_RARE void warn(error_code why) {
+    if (warning.why == nullptr) warning = note_step(why, stepper.equations.t, stepper.equations.h);
+  }
+
+  /// A step of a length that the caller chose.
+  CANONICA_INLINE error_code step(const R& h) {
+    const error_code failure = stepper.step(h);
+    if (failure == nullptr && stepper.unresolved) [[unlikely]]
+      warn(&unresolved_motion);
+    return failure;
+  }
+
+  /// A step that a step_controller chooses.
+  CANONICA_INLINE error_code step(auto& controller, const R& t_end) {
+    const error_code failure = controller.step(stepper, control, t_end);
+    if (failure == nullptr && controller.met_coarse_force) [[unlikely]]
+      warn(&coarse_force);
+    return failure;
+  }
+
+  /// The outcome of an advance, with its warning.
+  CANONICA_INLINE outcome conclude(error_code result, const R& h) const {
+    return with_warning(report(result, stepper.equations.t, h), warning);
+  }
+};
+
+}  // namespace canonica::detail
