@@ -228,7 +228,7 @@ class step_controller {
   CANONICA_INLINE void plan_next(control_state<R>& control, const step_judgement<R>& found,
                                  const R& length, bool rejected) {
     const R taken = magnitude(h);
-    met_coarse_force = found.below_floor;
+    met_coarse_force = found.coarse;
     control.longest = larger(control.longest, taken);
     control.doubtful_left = larger<R>(control.doubtful_left - taken, 0);
     const double room = headroom(found.excess);

@@ -25,11 +25,11 @@ namespace canonica::detail {
 
 template <real R>
 struct step_judgement {
-  R excess = 0;              ///< the step is kept if this is at most 1
-  R roughness = 0;           ///< of the rough components that fail, relative to the largest motion
-  bool rough = false;        ///< whether there are any
-  bool tolerable = true;     ///< even those that fail keep half of their digits
-  bool below_floor = false;  ///< the noise floor let an error pass that the tolerance would not
+  R excess = 0;           ///< the step is kept if this is at most 1
+  R roughness = 0;        ///< of the rough components that fail, relative to the largest motion
+  bool rough = false;     ///< whether there are any
+  bool tolerable = true;  ///< even those that fail keep half of their digits
+  bool coarse = false;    ///< noise was allowed for that is far above the tolerance
 };
 
 /// Whether noise of this relative size leaves a third of the digits. Louder noise is taken for a
@@ -145,8 +145,9 @@ class step_judge {
   static constexpr int spreading_trials = 2;
   /// Noise changes along the orbit, so a measurement fades by this factor with each use.
   static constexpr double noise_decay = 0.875;
-  /// The expansion at the ends magnifies the noise of the stages by this much at most.
-  static constexpr int noise_gain = 8 * static_cast<int>(E::s);
+  /// The expansion at the ends magnifies the noise of the stages by this much at most, and
+  /// a difference of two steps hardly at all.
+  static constexpr int noise_gain = doubling ? 2 : 8 * static_cast<int>(E::s);
 
   struct point {
     Q q;
@@ -204,12 +205,14 @@ class step_judge {
     for (bool renewed = false, measured = false;;) {
       if constexpr (doubling) {
         const auto of = [&]<std::size_t V>(index_constant<V> v) {
-          return slopes(control, v, V == q_index ? 0 : count_ - equations.template part<V>().size());
+          return slopes(control, v,
+                        V == q_index ? 0 : count_ - equations.template part<V>().size());
         };
         if (const error_code failure = estimate_.take_half_steps(main, side_, of)) return failure;
       }
       const bool may_be_noise = weigh(equations, control, result);
-      // A parameter that was changed between two steps leaves a stale slope, which looks like a jump.
+      // A parameter that was changed between two steps leaves a stale slope, which looks like a
+      // jump.
       if (result.rough && !std::exchange(renewed, true)) {
         scratch_.assign(control.rows.begin(), control.rows.end());
         error_code failure = find_start_slope(equations, control);
@@ -260,23 +263,29 @@ class step_judge {
           if (rough && doubtful && !negligible) excess = larger<R>(excess, 2);
         }
         has_noise = has_noise || noise[k] > 0;
-        if (uncertainty < noise_gain * h * noise[k]) continue;
+        const bool is_pure = pure_noise * uncertainty >= motion;
+        const bool costs_digits = uncertainty > ignored_roughness * negligible_ * largest_size;
+        if (uncertainty < noise_gain * h * noise[k]) {
+          result.coarse |= costs_digits && !is_pure;
+          continue;
+        }
         // Doubling often misses roughness, so once a floor is known it does not wait for it.
- if ((rough || doubling) && has_floor &&
+        if ((rough || doubling) && has_floor &&
             (lost_in_largest || uncertainty <= control.noise_floor * largest_motion)) {
-          result.below_floor |= uncertainty > ignored_roughness * negligible_ * largest_size;
+          result.coarse |= costs_digits;
           continue;
         }
         result.excess = larger(result.excess, excess);
         if (!(excess > 1)) continue;
         result.tolerable &= (uncertainty / size) * (uncertainty / size) <= epsilon<R>();
-        may_be_noise |= doubling;
+        // A first rejection is seldom due to noise, unless that was nearly as loud before.
+        may_be_noise |= doubling && (doubtful || uncertainty < pure_noise * h * noise[k]);
         if (!rough) continue;
         result.rough = true;
         result.roughness =
             larger<R>(result.roughness,
                       negligible || lost_in_largest ? tiny<R>() : R(uncertainty / largest_motion));
-        may_be_noise |= pure_noise * uncertainty >= motion;
+        may_be_noise |= is_pure;
       }
     });
     return may_be_noise || (has_noise && result.rough);
@@ -307,7 +316,8 @@ class step_judge {
       });
       probe.each_response([&](const R& /*change*/, const R& noise, std::size_t n) {
         // Unlike the tail of a spectrum, a difference of two steps shows even faint noise.
-        if (pure_noise * noise >= scratch_[n] || (doubling && is_faint<R>(noise / scratch_[n]))) known[n] = larger<R>(known[n], noise / h);
+        if (pure_noise * noise >= scratch_[n] || (doubling && is_faint<R>(noise / scratch_[n])))
+          known[n] = larger<R>(known[n], noise / h);
       });
 
       probe.set_reference();
