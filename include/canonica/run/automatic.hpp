@@ -78,7 +78,8 @@ struct control_state {
   R noise_floor = 0;        ///< roughness below this fraction of the largest slope is noise
   R roughness = 0;          ///< the largest such fraction among the `strikes`
   std::uint32_t strikes = 0;
-  std::uint32_t hold = 0;  ///< steps until the length may grow again
+  std::uint32_t hold = 0;      ///< steps until the length may grow again
+  std::uint32_t patience = 0;  ///< steps until it may grow by a little
   bool has_slope = false;
   /// Three rows, each with a number for every component that has increments: the slope at the
   /// present state, the largest change seen in the doubtful interval, and the noise of the slope.
@@ -90,7 +91,7 @@ struct control_state {
   void each_field(const auto& field) {
     const auto all = [&](auto&... fields) { (field(fields), ...); };
     all(next, last_limit, longest, doubtful_length, doubtful_left, noise_floor, roughness, strikes,
-        hold, has_slope);
+        hold, patience, has_slope);
   }
 };
 

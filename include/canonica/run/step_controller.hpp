@@ -61,6 +61,13 @@ class step_controller {
   static constexpr double band_bottom = 0.6;
   static constexpr double aim = 0.8;
   static constexpr double band_top = 0.92;
+  static constexpr double aim_on_trend = 0.88;
+  /// The limit of a nearly uniform problem rises and falls with each period. So for some steps
+  /// after the length has been near a falling limit, the band reaches further down, and the length
+  /// comes to rest.
+  static constexpr double nearly_binding = 0.7;
+  static constexpr double patient_bottom = 0.4;
+  static constexpr std::uint32_t steps_waited = 64;
 
   /// A limit that falls faster than this from step to step has met something new, and shows no
   /// trend.
@@ -119,6 +126,7 @@ class step_controller {
     const R scale = control.longest != 0 ? control.longest : R(epsilon<R>() * wanted);
     const R shortest =
         smaller<R>(shortest_step * epsilon<R>() * scale, most_ != 0 ? most_ : scale) + tiny<R>();
+    const R previous = main.has_history ? magnitude(equations.h) : R(0);
     step_judgement<R> found;
     bool has_guess = false;
     bool rejected = false;
@@ -149,7 +157,7 @@ class step_controller {
           equations.t = t_end;
           equations.t_carry = 0;
         }
-        plan_next(control, found, length, rejected);
+        plan_next(control, found, length, rejected, magnitude(h) < previous);
         control.steps = equations.work.steps;
         return nullptr;
       }
@@ -226,33 +234,35 @@ class step_controller {
 
   /// `length` is the step that was meant, of which h may be a part at the end of the span.
   CANONICA_INLINE void plan_next(control_state<R>& control, const step_judgement<R>& found,
-                                 const R& length, bool rejected) {
+                                 const R& length, bool rejected, bool shrinking) {
     const R taken = magnitude(h);
     met_coarse_force = found.coarse;
     control.longest = larger(control.longest, taken);
     control.doubtful_left = larger<R>(control.doubtful_left - taken, 0);
     const double room = headroom(found.excess);
-    R limit = taken * R(room);
+    const R limit = taken * R(room);
     // An estimate with much room is mostly rounding, and shows no trend.
     const bool binding = aim * room < longest_extrapolation;
     const R before = control.last_limit;
     if (binding && before != 0 && control.doubtful_left == 0) forget_strikes(control);
     control.last_limit = binding ? limit : R(0);
     // On the way into an encounter the limit goes on falling (Gustafsson 1994).
-    if (limit < before) limit *= larger<R>(limit / before, R(steepest_trend));
+    const R expected =
+        shrinking && limit < before ? R(limit * larger<R>(limit / before, R(steepest_trend))) : limit;
 
-    const bool held = rejected || control.hold > 0;
     if (control.hold > 0) --control.hold;
-    if (taken < length && !binding) {
-      control.next = length;
-    } else if (length > R(band_top) * limit) {
-      control.next = R(aim) * limit;
-    } else if (length < R(band_bottom) * limit && !held) {
-      const int growth =
-          4 * recovery_growth * length < control.longest ? recovery_growth : longest_extrapolation;
-      control.next = smaller<R>(R(aim) * limit, growth * length);
-    } else {
-      control.next = length;
+    if (control.patience > 0) --control.patience;
+    if (limit < before && length > R(nearly_binding) * limit) control.patience = steps_waited;
+    const bool too_short = length < R(control.patience > 0 ? patient_bottom : band_bottom) * limit;
+    control.next = length;
+    if (taken < length && !binding) return;
+    if (length > R(band_top) * expected) {
+      control.next = smaller<R>(R(aim) * limit, R(aim_on_trend) * expected);
+    } else if (too_short && !rejected && control.hold == 0) {
+      const bool recovering = 4 * recovery_growth * length < control.longest;
+      control.next = smaller<R>(R(aim) * expected,
+                                (recovering ? recovery_growth : longest_extrapolation) * length);
+      control.patience = 0;
     }
   }
 
