@@ -77,12 +77,13 @@ struct control_state {
   R doubtful_left = 0;      ///< what remains of that interval
   R noise_floor = 0;        ///< roughness below this fraction of the largest slope is noise
   R roughness = 0;          ///< the largest such fraction among the `strikes`
+  R noise_step = 0;         ///< the length for which the row of noise holds
   std::uint32_t strikes = 0;
   std::uint32_t hold = 0;      ///< steps until the length may grow again
   std::uint32_t patience = 0;  ///< steps until it may grow by a little
   bool has_slope = false;
   /// Three rows, each with a number for every component that has increments: the slope at the
-  /// present state, the largest change seen in the doubtful interval, and the noise of the slope.
+  /// present state, its reach from zero in the doubtful interval, and the noise of the slope.
   std::vector<R> rows;
 
   [[nodiscard]] bool holds(std::uint64_t counter) const { return next != 0 && steps == counter; }
@@ -90,8 +91,8 @@ struct control_state {
   /// field(x) for each but the rows, in the order of the checkpoint format.
   void each_field(const auto& field) {
     const auto all = [&](auto&... fields) { (field(fields), ...); };
-    all(next, last_limit, longest, doubtful_length, doubtful_left, noise_floor, roughness, strikes,
-        hold, patience, has_slope);
+    all(next, last_limit, longest, doubtful_length, doubtful_left, noise_floor, roughness,
+        noise_step, strikes, hold, patience, has_slope);
   }
 };
 

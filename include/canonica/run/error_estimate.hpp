@@ -156,6 +156,7 @@ class doubling_estimate {
     auto& halves = side.copy_of(main);
     halves_ = &halves.equations;
     half_defects_.clear();
+    middles_.clear();
     error_code failure = nullptr;
     for (int second = 0; second < 2 && failure == nullptr; ++second) {
       main.equations.each_variable([&]<std::size_t V>(auto& part, index_constant<V>) {
@@ -164,18 +165,7 @@ class doubling_estimate {
       halves.equations.h = main.equations.h;
       failure = halves.try_part(R(second) / 2, half);
       if (failure != nullptr) break;
-      std::size_t n = 0;
-      halves.equations.each_variable([&]<class Part, std::size_t V>(Part& part,
-                                                                    index_constant<V> v) {
-        if constexpr (Part::has_increments) {
-          const auto& rows = spectrum_of<E, V>();
-          for (std::size_t k = 0; k < part.size(); ++k, ++n) {
-            if (second == 0) half_defects_.emplace_back(0);
-            half_defects_[n] += end_defect<R>(part, k, second == 0 ? rows.at_start : rows.at_end,
-                                              half, second == 0 ? slopes(v).start : slopes(v).end);
-          }
-        }
-      });
+      note_defects(halves.equations, second == 1, slopes);
       halves.accept();
     }
     main.equations.work.iterations += halves.equations.work.iterations;
@@ -228,6 +218,29 @@ class doubling_estimate {
     return V == p_index && E::form::has_increments(q_index) ? equations.q.size() : 0;
   }
 
+  /// The halves miss the true slopes at the outer ends, and each other in the middle. A jump
+  /// between their inner nodes shows only there: it gives the same result as the long step.
+  void note_defects(auto& half, bool second, const auto& slopes) {
+    std::size_t n = 0;
+    half.each_variable([&]<class Part, std::size_t V>(Part& part, index_constant<V> v) {
+      if constexpr (Part::has_increments) {
+        const auto& rows = spectrum_of<E, V>();
+        for (std::size_t k = 0; k < part.size(); ++k, ++n) {
+          const R middle = part.template total<R, false>(k, second ? rows.at_start : rows.at_end);
+          const R outer = end_defect<R>(part, k, second ? rows.at_end : rows.at_start, half.h,
+                                        second ? slopes(v).end : slopes(v).start);
+          if (second) {
+            half_defects_[n] =
+                larger<R>(half_defects_[n] + outer, magnitude<R>(middle - middles_[n]));
+          } else {
+            half_defects_.push_back(outer);
+            middles_.push_back(middle);
+          }
+        }
+      }
+    });
+  }
+
   /// The error of the long step. That of the halves is 2^-order of it, which is half at most.
   template <std::size_t V>
   R difference(E& equations, std::size_t k, const R& motion) const {
@@ -242,6 +255,7 @@ class doubling_estimate {
   R tolerance_;
   typename side_stepper<Stepper>::type::equations_type* halves_ = nullptr;
   std::vector<R> half_defects_;  ///< the mean of both ends, in the unit of the whole step
+  std::vector<R> middles_;
   bool stiff_ = false;
 };
 

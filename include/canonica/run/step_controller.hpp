@@ -247,8 +247,9 @@ class step_controller {
     if (binding && before != 0 && control.doubtful_left == 0) forget_strikes(control);
     control.last_limit = binding ? limit : R(0);
     // On the way into an encounter the limit goes on falling (Gustafsson 1994).
-    const R expected =
-        shrinking && limit < before ? R(limit * larger<R>(limit / before, R(steepest_trend))) : limit;
+    const R expected = shrinking && limit < before
+                           ? R(limit * larger<R>(limit / before, R(steepest_trend)))
+                           : limit;
 
     if (control.hold > 0) --control.hold;
     if (control.patience > 0) --control.patience;

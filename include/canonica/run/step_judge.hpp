@@ -120,13 +120,15 @@ class step_judge {
     return judge_closely(main, control, t_end, result);
   }
 
-  /// Notes how far each component moved in a step that is rejected. `anew` forgets earlier ones.
+  /// Notes how far a rejected step moved each component that is still zero. `anew` forgets earlier
+  /// ones.
   void note_reach(E& equations, control_state<R>& control, bool anew, bool solved) {
     each_slope(equations, [&](const auto& part, std::size_t /*v*/, std::size_t first) {
       for (std::size_t k = 0; k < part.size(); ++k) {
         R& reach = control.rows[count_ + first + k];
         if (anew) reach = 0;
-        if (solved) reach = larger(reach, magnitude(part.change[k]));
+        // A rejected step can be wild, so it is believed only where there is no other scale.
+        if (solved && part.components()[k] == 0) reach = larger(reach, magnitude(part.change[k]));
       }
     });
   }
@@ -143,7 +145,7 @@ class step_judge {
   static constexpr int noise_reach = 4;
   static constexpr int noise_trials = 6;
   static constexpr int spreading_trials = 2;
-  /// Noise changes along the orbit, so a measurement fades by this factor with each use.
+  /// With each use, so that noise which lasts is measured again about every tenth step.
   static constexpr double noise_decay = 0.875;
   /// The expansion at the ends magnifies the noise of the stages by this much at most, and
   /// a difference of two steps hardly at all.
@@ -201,6 +203,11 @@ class step_judge {
   CANONICA_RARE error_code judge_closely(Stepper& main, control_state<R>& control, const R& t_end,
                                          step_judgement<R>& result) {
     E& equations = main.equations;
+    // Noise changes along the orbit, so a measurement fades. That of a very short step may be a
+    // jump of the force, so it does not grow with the step either.
+    const R h = magnitude(equations.h);
+    const R fading = R(noise_decay) * smaller<R>(std::exchange(control.noise_step, h) / h, 1);
+    for (std::size_t n = 0; n < count_; ++n) control.rows[2 * count_ + n] *= fading;
     // The half steps are taken again after a measurement, which uses their stepper.
     for (bool renewed = false, measured = false;;) {
       if constexpr (doubling) {
@@ -224,7 +231,6 @@ class step_judge {
       if (!may_be_noise || main.was_stiff() || std::exchange(measured, true)) break;
       measure_noise(main, control);
     }
-    for (std::size_t n = 0; n < count_; ++n) control.rows[2 * count_ + n] *= R(noise_decay);
     return nullptr;
   }
 
@@ -266,7 +272,7 @@ class step_judge {
         const bool is_pure = pure_noise * uncertainty >= motion;
         const bool costs_digits = uncertainty > ignored_roughness * negligible_ * largest_size;
         if (uncertainty < noise_gain * h * noise[k]) {
-          result.coarse |= costs_digits && !is_pure;
+          result.coarse |= costs_digits && doubling && is_faint<R>(uncertainty / motion);
           continue;
         }
         // Doubling often misses roughness, so once a floor is known it does not wait for it.
@@ -291,6 +297,13 @@ class step_judge {
     return may_be_noise || (has_noise && result.rough);
   }
 
+  static bool has_inner_nodes() {
+    for (const R& node : E::method().c) {
+      if (node == 0 || node == 1) return false;
+    }
+    return true;
+  }
+
   /// First finds the slopes that are nothing but rounding, and then how far the noise of those
   /// components moves the slopes of others.
   void measure_noise(Stepper& main, control_state<R>& control) {
@@ -302,8 +315,9 @@ class step_judge {
     if (probe.is_repeatable()) {
       const R rounding = noise_reach * epsilon<R>();
       for (int trial = 0; trial < noise_trials; ++trial) {
-        // The time is rounded like the stage values.
-        side.t_carry += rounding * side.t * probe.random.template next<R>();
+        // The time is rounded like the stage values. But a node at an end of the step may lie right
+        // on a jump of the force, and that must not pass for noise.
+        if (has_inner_nodes()) side.t_carry += rounding * side.t * probe.random.template next<R>();
         probe.measure([&](const R& y, std::size_t /*n*/) { return R(rounding * y); },
                       evaluate_side);
       }

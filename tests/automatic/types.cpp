@@ -1,0 +1,97 @@
+// Automatic steps and accurate output with the other forms, scalars and solvers.
+#include <doctest/doctest.h>
+
+#include <canonica/canonica.hpp>
+#include <canonica/newton.hpp>
+#include <canonica/tangent.hpp>
+
+#include <boost/multiprecision/cpp_bin_float.hpp>
+#include <complex>
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "long_run/support.hpp"
+
+namespace {
+
+using row = std::vector<double>;
+using field = std::function<void(double, const row&, row&)>;
+
+/// The run is q'' = -q from (1, 0).
+void check_oscillator(auto run, const cn::automatic& steps, double bound) {
+  double worst = 0;
+  const auto compare = [&](auto t, const auto& q, const auto& /*p*/) {
+    using std::abs, std::cos;
+    worst = std::max(worst, static_cast<double>(abs(q[0] - cos(t))));
+  };
+  REQUIRE(cn::advance(run, 2, steps, cn::at_times({0.5, 1.25, 1.2501, 2.0}, compare)));
+  CHECK((run.t() == 2 && worst < bound));
+}
+
+}  // namespace
+
+TEST_CASE("other forms, methods and scalars") {
+  const auto energy = [](auto, const auto& q, const auto& p) {
+    return (q[0] * q[0] + p[0] * p[0]) / 2;
+  };
+  const std::array one{1.0F}, zero{0.0F};
+  check_oscillator(
+      cn::make_integrator<cn::gauss<6>>(cn::hamiltonian(cn::vectorized(energy)), 0, one, zero), {},
+      4e-7);
+
+  const std::vector<std::complex<double>> z{1}, rest{0};
+  check_oscillator(cn::make_integrator<classical_rk4>(cn::separable(drift{}, spring{}), 0, z, rest),
+                   cn::automatic(1e-10), 1e-8);
+
+  // A system that cannot be copied.
+  auto owner = [k = std::make_unique<double>(1)](double, const row& q, row& a) {
+    a[0] = -*k * q[0];
+  };
+  check_oscillator(cn::make_integrator<cn::lobatto_iiia_iiib<3>>(cn::second_order(std::move(owner)),
+                                                                 0, row{1}, row{0}),
+                   cn::automatic(1e-10), 1e-8);
+
+  using wide = boost::multiprecision::number<boost::multiprecision::cpp_bin_float<25>,
+                                             boost::multiprecision::et_off>;
+  check_oscillator(cn::make_integrator<cn::gauss<6>>(cn::second_order(spring{}), 0,
+                                                     std::vector<wide>{1}, std::vector<wide>{0}),
+                   {}, 1e-24);
+}
+
+TEST_CASE("tangents are resolved too, where the orbit itself is at rest") {
+  const auto saddle = cn::second_order([](auto, const auto& q, auto& a) { a[0] = 4 * q[0]; });
+  auto run =
+      cn::make_tangent_integrator<cn::gauss<6>, cn::fixed_point, 2>(saddle, 0, row{0}, row{0});
+  auto measured = run;
+  REQUIRE(run.advance(3));
+  CHECK(std::abs(cn::transition_matrix(run)[0][0] / std::cosh(6.0) - 1) < 1e-14);
+  cn::lyapunov spectrum(measured);
+  REQUIRE(cn::advance(measured, 10, spectrum));
+  // The first vector grows to (cosh 2t, 2 sinh 2t).
+  CHECK(std::abs(spectrum.exponents()[0] - 2 - std::log(1.25) / 20) < 1e-13);
+  CHECK(measured.counters().steps < 5 * run.counters().steps);
+}
+
+TEST_CASE("Newton's method takes long steps on a stiff problem, and does not warn of them") {
+  const field reactions = [](double, const row& y, row& dy) {
+    dy[0] = -0.04 * y[0] + 1e4 * y[1] * y[2];
+    dy[2] = 3e7 * y[1] * y[1];
+    dy[1] = -dy[0] - dy[2];
+  };
+  auto run = cn::make_integrator<cn::radau_iia<4>, cn::newton>(cn::first_order(reactions), 0,
+                                                               row{1, 0, 0});
+  row at_40;
+  REQUIRE(cn::advance(run, 4000, cn::automatic(1e-8),
+                      cn::at_times({40.0, 40.001}, [&](double t, const row& y) {
+                        if (t == 40) at_40 = y;
+                      })));
+  CHECK(std::abs(at_40.at(0) - 0.7158271) < 1e-7);  // Robertson's problem, as stiff solvers agree
+  CHECK(run.counters().steps < 200);
+
+  const field fast = [](double, const row& y, row& dy) { dy = {1e3 * y[1], -1e3 * y[0]}; };
+  auto over =
+      cn::make_integrator<cn::radau_iia<4>, cn::newton>(cn::first_order(fast), 0, row{1, 0});
+  const cn::outcome outcome = over.advance(1, 0.25);
+  CHECK((outcome && outcome.warning() == ""));
+}
