@@ -3,7 +3,10 @@
 
 #include <canonica/canonica.hpp>
 
+#include <numbers>
+
 #include "problems/brouwer.hpp"
+#include "problems/encounters.hpp"
 
 namespace {
 namespace cn = canonica;
@@ -37,6 +40,30 @@ void double_pendulum(benchmark::State& state) {
   });
 }
 
+void solar_system_automatic(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::solar_system_errors<cn::gauss<8>>(orbits, 1e7, cn::automatic(),
+                                                       cn::vectorized(problems::solar_system{}));
+  });
+}
+
+void eccentric_kepler_automatic(benchmark::State& state) {
+  using problems::eccentric_kepler;
+  const auto start = [](const auto& perturb) {
+    const auto q = perturb(eccentric_kepler::position());
+    return cn::make_integrator<cn::gauss<8>>(cn::second_order(cn::vectorized(eccentric_kepler{})),
+                                             0.0, q, perturb(eccentric_kepler::velocity()));
+  };
+  const auto energy = [](const auto& run) { return eccentric_kepler::energy(run.q(), run.p()); };
+  law(state, [&](std::size_t orbits) {
+    // A multiple of 64 periods, so that the energy is read far from the centre.
+    return problems::energy_errors(orbits, 1024 * 2 * std::numbers::pi, cn::automatic(), start,
+                                   energy);
+  });
+}
+
+BENCHMARK(solar_system_automatic)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(eccentric_kepler_automatic)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);

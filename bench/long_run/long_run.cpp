@@ -76,6 +76,15 @@ bool add_overheads() {
         std::views::iota(0) | std::views::transform([h](int i) { return (i + 0.5) * h; });
     return cn::advance(run, end, h, cn::at_times(times, add_to(sum)));
   });
+  const auto eight_a_step = [](double h) {
+    return std::views::iota(0) | std::views::transform([h](int i) { return (i + 0.5) * h / 8; });
+  };
+  add("used/eight_times_a_step", [=](auto& run, double end, double h, double& sum) {
+    return cn::advance(run, end, h, cn::at_times(eight_a_step(h), add_to(sum)));
+  });
+  add("used/eight_times_a_step_interpolated", [=](auto& run, double end, double h, double& sum) {
+    return cn::advance(run, end, h, cn::interpolated, cn::at_times(eight_a_step(h), add_to(sum)));
+  });
   add("used/one_event", [](auto& run, double end, double h, double& sum) {
     const auto axis = [](double, const state& q, const state&) { return q[1]; };
     return cn::advance(run, end, h, cn::on_event(axis, cn::crossing::any, add_to(sum)));

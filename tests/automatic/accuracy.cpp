@@ -237,6 +237,9 @@ TEST_CASE_TEMPLATE("kinks, jumps and pulses", M, gauss8, gauss4) {
   CHECK(std::abs(reached<M>(rectified, {0}, {0}, 40 * pi).p()[0] - 80) < 1e-12);
   const field wedge = [](double, const vec& q, vec& a) { a[0] = q[0] > 0 ? -1 : 1; };
   CHECK(std::abs(reached<M>(wedge, {0.5}, {0}, 20).q()[0] - 0.5) < 1e-13);
+  // The velocity comes back to zero at every second jump.
+  const field square = [](double t, const vec&, vec& a) { a[0] = std::sin(3 * t) > 0 ? 1 : -1; };
+  CHECK(std::abs(reached<M>(square, {0}, {0}, 20).p()[0] - std::acos(std::cos(60.0)) / 3) < 1e-10);
   const field switched = [](double t, const vec&, vec& a) { a[0] = t > 1.25 ? 1 : 0; };
   CHECK(std::abs(reached<M>(switched, {0}, {0}, 3).p()[0] - 1.75) < 1e-13);
   // Equal elastic spheres exchange their velocities.

@@ -26,8 +26,9 @@ struct error_statistics {
 };
 
 /// The statistics at span / 64, span / 32, ..., span. start(perturb) makes an integrator whose
-/// initial values each went through perturb(), and energy(integrator) evaluates it.
-std::vector<error_statistics> energy_errors(std::size_t orbits, double span, double h,
+/// initial values each went through perturb(), and energy(integrator) evaluates it. `h` is a step,
+/// or asks for automatic ones.
+std::vector<error_statistics> energy_errors(std::size_t orbits, double span, const auto& h,
                                             const auto& start, const auto& energy) {
   constexpr std::size_t output_times = 7;
   // Much smaller changes would leave the orbits with the same rounding errors, and much larger ones
@@ -41,16 +42,20 @@ std::vector<error_statistics> energy_errors(std::size_t orbits, double span, dou
       x *= 1 + relative_perturbation * (static_cast<double>(random()) * 0x1p-63 - 1);
     return state;
   };
-  const auto steps = static_cast<long>(span / h);
   const auto count = static_cast<double>(orbits);
   for (std::size_t orbit = 0; orbit < orbits; ++orbit) {
     auto run = start(perturb);
     const long double initial = energy(run);
-    long done = 0;
+    [[maybe_unused]] long done = 0;
     for (std::size_t i = 0; i < result.size(); ++i) {
-      for (; done < steps >> (result.size() - 1 - i); ++done) {
-        if (const auto outcome = run.step(h); !outcome) throw std::runtime_error(outcome.message());
+      const auto until = std::ldexp(span, -static_cast<int>(result.size() - 1 - i));
+      canonica::outcome outcome;
+      if constexpr (std::same_as<decltype(h), const canonica::automatic&>) {
+        outcome = run.advance(until, h);
+      } else {
+        for (; outcome && done < static_cast<long>(until / h); ++done) outcome = run.step(h);
       }
+      if (!outcome) throw std::runtime_error(outcome.message());
       const auto error = static_cast<double>(energy(run) / initial - 1);
       result[i].t = run.t();
       result[i].mean += error / count;
@@ -78,7 +83,7 @@ inline double growth_exponent(const std::vector<error_statistics>& errors) {
 
 /// The outer solar system in second-order form.
 template <canonica::tableau M>
-std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, double h,
+std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, const auto& h,
                                                   auto force) {
   const auto start = [&](const auto& perturb) {
     const auto q = perturb(solar_system::position());

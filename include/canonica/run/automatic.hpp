@@ -83,7 +83,7 @@ struct control_state {
   std::uint32_t patience = 0;  ///< steps until it may grow by a little
   bool has_slope = false;
   /// Three rows, each with a number for every component that has increments: the slope at the
-  /// present state, its reach from zero in the doubtful interval, and the noise of the slope.
+  /// present state, how far it could move in the doubtful interval, and the noise of the slope.
   std::vector<R> rows;
 
   [[nodiscard]] bool holds(std::uint64_t counter) const { return next != 0 && steps == counter; }

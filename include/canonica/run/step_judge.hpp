@@ -120,15 +120,20 @@ class step_judge {
     return judge_closely(main, control, t_end, result);
   }
 
-  /// Notes how far a rejected step moved each component that is still zero. `anew` forgets earlier
+  /// Notes how far a rejected step moved each component. `anew` forgets earlier
   /// ones.
   void note_reach(E& equations, control_state<R>& control, bool anew, bool solved) {
     each_slope(equations, [&](const auto& part, std::size_t /*v*/, std::size_t first) {
       for (std::size_t k = 0; k < part.size(); ++k) {
         R& reach = control.rows[count_ + first + k];
         if (anew) reach = 0;
-        // A rejected step can be wild, so it is believed only where there is no other scale.
-        if (solved && part.components()[k] == 0) reach = larger(reach, magnitude(part.change[k]));
+        if (!solved) continue;
+        // A rejected step can be wild. So it is believed only as far as the start slope bears it
+        // out, unless the component has no size of its own to go by.
+        const R change = magnitude(part.change[k]);
+        const R size = magnitude(part.components()[k]) / (change + tiny<R>());
+        const R linear = magnitude<R>(equations.h * control.rows[first + k]);
+        reach = larger(reach, size * size <= epsilon<R>() ? change : smaller(change, linear));
       }
     });
   }
