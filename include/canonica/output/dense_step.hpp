@@ -48,6 +48,9 @@ class dense_step {
   static constexpr bool refines =
       Accurate && !(Stepper::is_explicit && quadrature_order<typename E::method_type> <= 2);
 
+  /// No code of the user's has had a chance to change the system since the step.
+  bool system_is_unchanged = false;
+
   /// To be called when the step has changed. Nothing is computed until somebody asks for it.
   void forget() {
     interpolated_ = false;
@@ -163,7 +166,7 @@ class dense_step {
   /// Whether the system may be evaluated for this step.
   bool decide(const Stepper& main) {
     if (way_ == way::undecided)
-      way_ = is_same_system(main) ? way::one_side_step : way::interpolation;
+      way_ = system_is_unchanged || is_same_system(main) ? way::one_side_step : way::interpolation;
     return way_ != way::interpolation;
   }
 

@@ -46,6 +46,7 @@ class step_view {
     is_new = true;
     expected_ = 0;
     dense_.forget();
+    dense_.system_is_unchanged = true;
   }
 
   /// To be called after the state has been changed by other means than a step.
@@ -112,6 +113,7 @@ class step_view {
 
   outcome answer_of(const auto& observe, [[maybe_unused]] const R& t) {
     using answer = decltype(observe());
+    dense_.system_is_unchanged = false;
     if constexpr (std::same_as<answer, action>) {
       if (observe() == action::stop) return report(&stop_requested, t, now().h);
     } else if constexpr (std::same_as<answer, outcome>) {

@@ -35,15 +35,17 @@ class refinement {
   CANONICA_RARE bool run(const E& main, const step_polynomial<E, s + 1>& cheap, Side& side,
                          bool may_be_stiff) {
     polynomial.resize(main);
-    slopes_.resize(polynomial.size());
+    increments_.resize(polynomial.size());
+    half_changes_.resize(polynomial.size());
     for (std::size_t n = 0; n < polynomial.size(); ++n) {
+      half_changes_[n] = cheap.half_change(n);
       for (std::size_t m = 0; m < degree; ++m)
         polynomial.row(n)[m] = m <= s ? cheap.row(n)[m] : R(0);
     }
     R before = 0;
     for (std::size_t sweep = 0; sweep < most_sweeps; ++sweep) {
-      for (std::size_t batch = 0; batch < batches; ++batch) find_slopes(main, side, batch);
-      const R change = integrate(main, cheap);
+      for (std::size_t batch = 0; batch < batches; ++batch) find_increments(main, side, batch);
+      const R change = integrate(main);
       if (!is_finite(change) || side.output_was_resized()) return false;
       // What is left is about the change times the contraction.
       if (change <= epsilon<R>() || margin * change * change <= epsilon<R>() * before) return true;
@@ -62,87 +64,104 @@ class refinement {
   /// The contraction of one sweep predicts that of the next to about this factor.
   static constexpr int margin = 2;
 
-  struct tables {
+  using V = lanes_of<R, E::shape.lanes>;
+  using row_of_stages = stage_row<R, E::shape>;
+
+  struct node_table {
     R c[nodes]{};
-    R one[nodes]{};
-    std::array<stage_row<R, E::shape>, batches> batch{};
+    row_of_stages batch[batches];
+    row_of_stages basis[batches][degree];  ///< T_m - 1 at the nodes
 
     /// Chebyshev's points, which keep the interpolation well conditioned. They need not be exact.
-    tables() {
-      for (std::size_t j = 0; j < nodes; ++j) {
+    node_table() {
+      for (std::size_t j = 0; j < nodes; ++j)
         c[j] = static_cast<R>(
             (1 - std::cos(std::numbers::pi * (static_cast<double>(j) + 0.5) / nodes)) / 2);
-        one[j] = 1;
-      }
       for (std::size_t b = 0; b < batches; ++b) {
-        for (std::size_t i = 0; i < E::shape.padded(); ++i)
+        for (std::size_t i = 0; i < E::shape.padded(); ++i) {
+          using W = extended_real<R>;
           batch[b].at[i] = c[b * s + (i < s ? i : s - 1)];
+          const auto terms = chebyshev_basis<degree>(W(batch[b].at[i]));
+          for (std::size_t m = 0; m < degree; ++m) basis[b][m].at[i] = static_cast<R>(terms[m]);
+        }
       }
     }
   };
 
-  static const tables& table() {
-    static const tables made;
+  static const node_table& table() {
+    static const node_table made;
     return made;
   }
 
-  /// h f along the polynomial, at one batch of nodes.
-  void find_slopes(const E& main, auto& side, std::size_t batch) {
-    const auto each_component = [&](const auto& body) {
-      std::size_t n = 0;
-      side.each_variable([&](auto& part, std::size_t v) {
-        for (std::size_t k = 0; k < part.size(); ++k) body(part, v, k, n++);
-      });
-    };
-    polynomial.sample(
-        main, s, [&](std::size_t i) { return table().c[batch * s + i]; },
-        [&](std::size_t i, const auto& value) {
-          each_component(
-              [&]<class Part>(Part& part, std::size_t /*v*/, std::size_t k, std::size_t n) {
-                if constexpr (Part::has_stages) part.set_stage(i, k, value(n));
-              });
+  /// From the increments of a variable to terms whose sum over the step is zero.
+  template <std::size_t Source, bool Twice>
+  static const dense_table<R, nodes>& weights() {
+    static const auto made = [] {
+      R b[nodes]{};
+      const R none[nodes]{};
+      for (std::size_t j = 0; j < nodes; ++j) b[j] = E::method().of(Source).weight[j % s];
+      return dense_table<R, nodes>(table().c, b, none, nodes, Twice);
+    }();
+    return made;
+  }
+
+  /// h b_j f along the polynomial, at one batch of nodes.
+  CANONICA_INLINE void find_increments(const E& main, auto& side, std::size_t batch) {
+    const auto& basis = table().basis[batch];
+    const auto first = [&](std::size_t v) { return v == q_index ? 0 : main.q.size(); };
+    side.each_variable(
+        [&]<class Part, std::size_t Index>(Part& part, index_constant<Index>) CANONICA_INLINE {
+          if constexpr (Part::has_stages) {
+            const auto& end = main.template part<Index>();
+            for (std::size_t k = 0; k < part.size(); ++k) {
+              const R* const row = polynomial.row(first(Index) + k);
+              for (std::size_t b = 0; b < E::shape.blocks(); ++b) {
+                flat<V>(part.stages[b])[k] = sum_series<V, degree>(
+                    row, end.components()[k], end.carry[k],
+                    [&](std::size_t m) CANONICA_INLINE { return basis[m].block(b); });
+              }
+            }
+          }
         });
     side.evaluate_at(table().batch[batch]);
-    each_component([&]<class Part>(Part& part, std::size_t v, std::size_t k, std::size_t n) {
+    side.each_variable([&]<class Part>(Part& part, std::size_t v) CANONICA_INLINE {
       if constexpr (Part::has_increments) {
-        for (std::size_t j = 0; j < s; ++j)
-          slopes_[n][batch * s + j] = part.increment(j, k) / E::method().of(v).weight[j];
+        for (std::size_t k = 0; k < part.size(); ++k) {
+          for (std::size_t j = 0; j < s; ++j)
+            increments_[first(v) + k][batch * s + j] = part.increment(j, k);
+        }
       }
     });
   }
 
-  /// New terms from the slopes. Returns their largest change, relative to its component.
-  R integrate(const E& main, const step_polynomial<E, s + 1>& cheap) {
-    static const dense_table<R, nodes> once(table().c, table().one, table().one, nodes, false);
+  /// New terms from the increments. Returns their largest change, relative to its component.
+  CANONICA_INLINE R integrate(const E& main) {
     R largest = 0;
+    R zero_if_finite = 0;
     std::size_t n = 0;
-    each_variable(main, [&]<class Part>(const Part& part) {
+    const auto renew = [&]<std::size_t Index>(index_constant<Index>) CANONICA_INLINE {
+      constexpr bool twice = !E::form::has_increments(Index);
+      const auto& part = main.template part<Index>();
+      const auto& from = weights<E::form::source(Index), twice>();
       for (std::size_t k = 0; k < part.size(); ++k, ++n) {
-        R* const row = polynomial.row(n);
-        std::array<R, degree> old;
-        for (std::size_t m = 0; m < degree; ++m) old[m] = row[m];
-        if constexpr (Part::has_increments) {
-          polynomial.fit(n, once, [&](std::size_t j) CANONICA_INLINE { return slopes_[n][j]; });
-        } else {
-          static const dense_table<R, nodes> twice(table().c, table().one, table().one, nodes,
-                                                   true);
-          const auto& force = slopes_[n + part.size()];
-          polynomial.fit(n, twice,
-                         [&](std::size_t j) CANONICA_INLINE { return R(main.h * force[j]); });
-        }
-        row[0] = 0;
-        row[0] = cheap.half_change(n) - polynomial.half_change(n);
-        R change = 0;
-        for (std::size_t m = 0; m < degree; ++m) change += magnitude<R>(row[m] - old[m]);
+        const auto& increments = increments_[twice ? n + part.size() : n];
+        const R change =
+            polynomial.fit(n, from, twice ? main.h : R(1), half_changes_[n],
+                           [&](std::size_t j) CANONICA_INLINE { return increments[j]; });
+        const R* const row = polynomial.row(n);
         const R size =
             magnitude(part.components()[k]) + magnitude(row[0]) + magnitude(row[1]) + tiny<R>();
-        largest = is_finite(change) ? larger<R>(largest, change / size) : change;
+        largest = larger<R>(largest, change / size);
+        zero_if_finite += change * 0;
       }
-    });
-    return largest;
+    };
+    renew(index_constant<q_index>{});
+    if constexpr (E::form::has_p) renew(index_constant<p_index>{});
+    return largest + zero_if_finite;
   }
 
-  std::vector<std::array<R, nodes>> slopes_;
+  std::vector<std::array<R, nodes>> increments_;
+  std::vector<R> half_changes_;
 };
 
 }  // namespace canonica::detail

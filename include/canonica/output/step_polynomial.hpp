@@ -14,6 +14,34 @@
 
 namespace canonica::detail {
 
+/// T_m(2 theta - 1) - 1 for m = 1, ..., Degree. Products of two terms of half the degree keep the
+/// chain of dependent operations short.
+template <std::size_t Degree, lanes V>
+CANONICA_INLINE inline std::array<V, Degree> chebyshev_basis(const V& theta) {
+  V t[Degree + 1];
+  t[0] = 1;
+  t[1] = 2 * theta - 1;
+  std::array<V, Degree> basis;
+  repeat<Degree, in_register<V>>([&](std::size_t n) CANONICA_INLINE {
+    const std::size_t m = n + 1;
+    if (m > 1) t[m] = 2 * t[m / 2] * t[m - m / 2] - t[m % 2];
+    basis[n] = t[m] - 1;
+  });
+  return basis;
+}
+
+/// end + (carry + sum_m basis(m) terms[m])
+template <lanes V, std::size_t Degree, real R>
+CANONICA_INLINE inline V sum_series(const R* terms, const R& end, const R& carry,
+                                    const auto& basis) {
+  V sums[2] = {carry, -R(0)};
+  repeat<Degree, simd_real<R>>([&](std::size_t n) CANONICA_INLINE {
+    const std::size_t m = Degree - 1 - n;
+    sums[m % 2] += basis(m) * V(terms[m]);
+  });
+  return V(end) + (sums[0] + sums[1]);
+}
+
 template <equations E, std::size_t Degree>
 class step_polynomial {
   using R = typename E::R;
@@ -41,17 +69,25 @@ class step_polynomial {
     return sum;
   }
 
-  /// Sets a component's terms to sum_j weight_j value(j).
-  CANONICA_INLINE void fit(std::size_t n, const dense_table<R, Degree - 1>& table,
-                           const auto& value) {
-    sum_over_chunks<R, Degree>(Degree, [&]<lanes C>(std::size_t m, chunk_of<C>) CANONICA_INLINE {
-      C sum = 0;
+  /// Sets a component's terms to factor sum_j weight_j value(j), and adds `linear` to the first.
+  /// Returns the sum of the magnitudes of their changes.
+  CANONICA_INLINE R fit(std::size_t n, const dense_table<R, Degree - 1>& table, const R& factor,
+                        const R& linear, const auto& value) {
+    R* const to = row(n);
+    const auto term = [&]<lanes C>(std::size_t m, chunk_of<C>, const R& extra) CANONICA_INLINE {
+      C sums[2] = {0, 0};
       repeat<Degree - 1, simd_real<R>>([&](std::size_t j) CANONICA_INLINE {
-        sum += load<C>(table.weight[j] + m) * C(value(j));
+        sums[j % 2] += load<C>(table.weight[j] + m) * C(value(j));
       });
-      store(row(n) + m, sum);
-      return C(0);
-    });
+      const C next = C(factor) * (sums[0] + sums[1]) + C(extra);
+      const C change = magnitude<C>(next - load<C>(to + m));
+      store(to + m, next);
+      return change;
+    };
+    return term(0, chunk_of<R>{}, linear) +
+           sum_over_chunks<R, Degree - 1>(
+               Degree - 1, [&](std::size_t m, auto chunk)
+                               CANONICA_INLINE { return term(m + 1, chunk, -R(0)); });
   }
 
   /// body(i, value) for each i < count, where value(n) is component n at theta(i). As many points
@@ -71,24 +107,12 @@ class step_polynomial {
  private:
   /// In one copy, so that a point has the same bits however it is asked for.
   CANONICA_RARE void evaluate(const E& equations, const V& theta) {
-    std::array<V, Degree> basis;
-    const V z = 2 * theta - 1;
-    const V twice = 2 * z;
-    V before = 1;
-    V now = z;
-    repeat<Degree, simd_real<R>>([&](std::size_t m) CANONICA_INLINE {
-      basis[m] = now - 1;
-      const V next = twice * now - before;
-      before = now;
-      now = next;
-    });
+    const auto basis = chebyshev_basis<Degree>(theta);
     std::size_t n = 0;
     each_variable(equations, [&](const auto& part) {
       for (std::size_t k = 0; k < part.size(); ++k, ++n) {
-        V sum = part.carry[k];
-        repeat<Degree, simd_real<R>>([&](std::size_t m)
-                                         CANONICA_INLINE { sum += basis[m] * V(row(n)[m]); });
-        values_[n] = V(part.components()[k]) + sum;
+        values_[n] = sum_series<V, Degree>(row(n), part.components()[k], part.carry[k],
+                                           [&](std::size_t m) CANONICA_INLINE { return basis[m]; });
       }
     });
   }
@@ -104,32 +128,31 @@ CANONICA_RARE void interpolate(const E& equations, step_polynomial<E, E::s + 1>&
   const auto& method = E::method();
   // Terms beyond the accuracy of the stages would only magnify their errors.
   constexpr std::size_t terms = stage_order<typename E::method_type> + 2;
-  const auto fit = [&](const table& weights, const auto& part, std::size_t first) {
-    for (std::size_t k = 0; k < part.size(); ++k)
-      result.fit(first + k, weights,
-                 [&](std::size_t j) CANONICA_INLINE { return part.increment(j, k); });
+  const auto increments = [](const auto& part, std::size_t k) CANONICA_INLINE {
+    return [&part, k](std::size_t j) CANONICA_INLINE { return part.increment(j, k); };
   };
+  const std::size_t q_size = equations.q.size();
   result.resize(equations);
+  if constexpr (E::form::has_p) {
+    static const table of_p(method.c, method.p.weight, method.p.step_weight, terms, false);
+    for (std::size_t k = 0; k < equations.p.size(); ++k)
+      result.fit(q_size + k, of_p, 1, 0, increments(equations.p, k));
+  }
   if constexpr (E::form::second_order) {
-    static const table positions(method.c, method.p.weight, method.second_order.step_weight, terms,
-                                 true);
-    fit(positions, equations.p, 0);
-    // The term h theta v0
-    for (std::size_t k = 0; k < equations.q.size(); ++k) {
+    static const table of_q(method.c, method.p.weight, method.second_order.step_weight, terms,
+                            true);
+    for (std::size_t k = 0; k < q_size; ++k) {
+      // The term h theta v0
       R gained = -equations.p.carry[k];
       for (std::size_t j = 0; j < E::s; ++j)
         gained += method.p.step_weight[j] * equations.p.increment(j, k);
-      R* const row = result.row(k);
-      row[0] += method.second_order.total * (equations.p.components()[k] - gained) / 2;
-      for (std::size_t m = 0; m <= E::s; ++m) row[m] *= equations.h;
+      const R linear =
+          equations.h * method.second_order.total * (equations.p.components()[k] - gained) / 2;
+      result.fit(k, of_q, equations.h, linear, increments(equations.p, k));
     }
   } else {
-    static const table first(method.c, method.q.weight, method.q.step_weight, terms, false);
-    fit(first, equations.q, 0);
-  }
-  if constexpr (E::form::has_p) {
-    static const table second(method.c, method.p.weight, method.p.step_weight, terms, false);
-    fit(second, equations.p, equations.q.size());
+    static const table of_q(method.c, method.q.weight, method.q.step_weight, terms, false);
+    for (std::size_t k = 0; k < q_size; ++k) result.fit(k, of_q, 1, 0, increments(equations.q, k));
   }
 }
 

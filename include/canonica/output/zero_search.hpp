@@ -50,8 +50,20 @@ class zero_search {
 
   /// False if scan() would find nothing, and would not need to evaluate g for that.
   [[nodiscard]] bool may_have_zero() const {
+    // Most steps are far from any zero, which the extremes show at once: a second difference is at
+    // most twice their distance.
+    R low = samples[0].g;
+    R high = low;
+    R zero_if_finite = 0;
+    for (const sample& point : samples) {
+      low = smaller(low, point.g);
+      high = larger(high, point.g);
+      zero_if_finite += point.g * 0;
+    }
+    if (!(zero_if_finite == 0)) return true;
+    if (low > 2 * (high - low) || -high > 2 * (high - low)) return false;
     for (std::size_t i = 1; i < samples.size(); ++i) {
-      if (!is_clear(i) || !is_finite(R(samples[i - 1].g - samples[i].g))) return true;
+      if (!is_clear(i)) return true;
     }
     return false;
   }

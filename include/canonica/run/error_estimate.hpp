@@ -88,9 +88,9 @@ class spectral_estimate {
   }
 
  private:
-  /// At a slower rate the first few terms say little about the later ones, and the iteration
-  /// takes so long that nothing is gained.
-  static constexpr double slowest_rate = 0.3;
+  /// At a slower rate the next step reaches past the nearest singularity, so the extrapolated guess
+  /// diverges, and longer steps take more time rather than less.
+  static constexpr double slowest_rate = 0.22;
   /// A term is never known better than to this many units of rounding of the first.
   static constexpr int tail_noise = 64;
   /// The defect at the ends is the next term of the spectrum. It is rough if that is not far below

@@ -104,6 +104,11 @@ class stage_equations {
     }
   }
 
+  template <std::size_t Index>
+  CANONICA_INLINE const auto& part() const {
+    return const_cast<stage_equations&>(*this).template part<Index>();
+  }
+
   /// body(variable, its index as a constant) for q, and then for p.
   CANONICA_INLINE void each_variable(const auto& body) {
     body(q, index_constant<q_index>{});
