@@ -221,7 +221,12 @@ def main() -> None:
         equal_error,
     )
     print_table("At default settings (1e-14 for Odeint): error, time in ms.", defaults)
-    print_table("The runs behind the first table. Tolerance: error, time in ms.", details)
+    print_table(
+        "The runs behind the first table. Tolerance: error, time in ms. On the Pleiades and the"
+        " solar system, heyoka's tolerance is chosen in its compact mode, which rounds differently,"
+        " so the error of the timed run may exceed the level.",
+        details,
+    )
 
 
 if __name__ == "__main__":
