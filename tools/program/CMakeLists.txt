@@ -27,7 +27,7 @@ target_include_directories(canonica_program_core PUBLIC ${CMAKE_CURRENT_SOURCE_D
 target_link_libraries(canonica_program_core PUBLIC canonica_problems
                       PRIVATE nlohmann_json::nlohmann_json)
 
-add_executable(canonica_program main.cpp run/integrators.cpp run/run.cpp)
+add_executable(canonica_program main.cpp run/default_method.cpp run/integrators.cpp run/run.cpp)
 set_target_properties(canonica_program PROPERTIES OUTPUT_NAME canonica
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(canonica_program PRIVATE canonica_program_core CLI11::CLI11)
@@ -38,6 +38,10 @@ set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 # Integrators are slow to compile under a sanitizer, so such a build gets only two methods.
 if(CMAKE_CXX_FLAGS_RELEASE MATCHES "-fsanitize" OR CMAKE_CXX_FLAGS MATCHES "-fsanitize")
   set_source_files_properties(run/integrators.cpp PROPERTIES COMPILE_DEFINITIONS CANONICA_FEW_METHODS)
+else()
+  # Beyond -O1, the other methods take far longer to compile and run little faster.
+  set_source_files_properties(run/integrators.cpp PROPERTIES
+                              COMPILE_OPTIONS $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
 endif()
 
 include(GNUInstallDirs)

@@ -54,11 +54,14 @@ Examples:
 
 constexpr const char* run_examples =
     R"(A file of bodies has the columns mass, x, y, z, vx, vy and vz; name, z and vz are optional.
+It gets automatic steps unless you give --step. A built-in problem gets equal steps unless you
+give --tolerance.
 
 Examples:
   canonica run solar_system --time 1e6 --output orbits.csv --svg orbits.svg
   canonica run kepler --method 'lobatto_iiia_iiib 2' --step 0.01 --samples 10
-  canonica run bodies.csv --gravity 6.6743e-11 --time 3.2e7 --step 3600
+  canonica run double_pendulum --tolerance 1e-10
+  canonica run bodies.csv --gravity 6.6743e-11 --time 3.2e7
 
 Methods: )";
 
@@ -71,7 +74,7 @@ constexpr std::size_t digits_of_double = std::numeric_limits<double>::max_digits
 struct command_line {
   std::string format = "text";
   std::vector<std::string> method;
-  std::string name, file, time, step, gravity, digits, samples, required_order;
+  std::string name, file, time, step, tolerance, gravity, digits, samples, required_order;
   bool patient = false, exact = false, require_symplectic = false;
   run_options run;
 };
@@ -188,7 +191,9 @@ void declare_options(CLI::App& app, command_line& given) {
   add(command, "-m,--method", "METHOD", given.run.method,
       "One of those below; gauss<8> by default");
   add(command, "-t,--time", "T", given.time, "Integrate from 0 to T, which may be negative");
-  add(command, "-s,--step", "H", given.step, "The longest step");
+  add(command, "-s,--step", "H", given.step, "Take equal steps, no longer than H");
+  add(command, "--tolerance", "TOL", given.tolerance,
+      "Take automatic steps, each with a relative error below TOL");
   add(command, "-n,--samples", "N", given.samples, "Rows after the first; 1000 by default");
   add(command, "-G,--gravity", "G", given.gravity, "In the units of the file; 1 by default");
   add(command, "-o,--output", "FILE", given.run.csv, "The CSV; standard output by default");
@@ -212,6 +217,7 @@ exit_code execute(int argc, char** argv, command_line& given) {
     given.run.problem = given.file;
     given.run.time = number_option("--time", given.time);
     given.run.step = number_option("--step", given.step);
+    given.run.tolerance = number_option("--tolerance", given.tolerance);
     given.run.gravity = number_option("--gravity", given.gravity);
     given.run.samples = count_option("--samples", given.samples, given.run.samples);
     return run(given.run);

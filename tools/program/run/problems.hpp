@@ -29,9 +29,9 @@ struct problem {
   std::string title;
   std::vector<double> q, p;  // at the start; p holds velocities, except for the pendulum
   double default_time = 0;
-  double default_step = 0;
-  body_list bodies{};                   // empty unless the kind is `bodies`
-  std::vector<std::string> labels{""};  // one for each curve in the picture
+  std::optional<double> default_step{};  // without one, the steps are automatic
+  body_list bodies{};                    // empty unless the kind is `bodies`
+  std::vector<std::string> labels{""};   // one for each curve in the picture
 };
 
 /// The default times are short enough for a picture in which the orbit can be followed.
@@ -104,14 +104,13 @@ inline long double rounded_down_to_one_digit(long double x) {
 }
 
 inline problem problem_of(const body_table& table, double gravity) {
-  // The step is chosen from the start alone. Fewer steps would leave no room for the bodies to come
-  // closer later, and more would only cost time.
-  constexpr int steps_per_time_scale = 100;
-  constexpr int default_step_count = 5000;  // about eight circular orbits of the closest bodies
+  // The default time is a round number near 50 time scales, which is about eight circular orbits of
+  // the closest bodies.
+  constexpr int parts_of_time_scale = 100, parts_of_default_time = 5000;
 
   const long double time_scale = shortest_time_scale(table, gravity);
   if (std::isinf(time_scale)) reject({}, "every mass is zero, so nothing attracts");
-  const long double step = rounded_down_to_one_digit(time_scale / steps_per_time_scale);
+  const long double part = rounded_down_to_one_digit(time_scale / parts_of_time_scale);
   std::vector<std::string> labels = table.names;
   for (std::size_t i = 0; i < labels.size(); ++i) {
     if (labels[i].empty()) labels[i] = "body " + std::to_string(i + 1);
@@ -120,8 +119,7 @@ inline problem problem_of(const body_table& table, double gravity) {
           .title = std::to_string(labels.size()) + " bodies, G = " + formatted("%.12g", gravity),
           .q = table.position,
           .p = table.velocity,
-          .default_time = static_cast<double>(default_step_count * step),
-          .default_step = static_cast<double>(step),
+          .default_time = static_cast<double>(parts_of_default_time * part),
           .bodies = {table.mass, gravity},
           .labels = labels};
 }

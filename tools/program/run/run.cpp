@@ -6,7 +6,9 @@
 
 #include <charconv>
 #include <chrono>
+#include <cmath>
 #include <csignal>
+#include <utility>
 
 #include <canonica/run/step_plan.hpp>
 
@@ -26,6 +28,14 @@ constexpr std::size_t most_points_in_a_curve = 20'000, most_points_in_all_orbits
 /// threshold would also warn of sound runs with the methods of order 2.
 constexpr double energy_error_to_warn_of = 1e-2;
 
+/// From this order on, steps whose error is below rounding are affordable. A method of order 2
+/// would need a million of them for each orbit.
+constexpr int least_order_for_full_accuracy = 6;
+
+/// The default method needs so few steps for an orbit that their ends would not show its shape. So
+/// without --tolerance, a run of the default time or longer takes at least this many.
+constexpr double fewest_automatic_steps = 1000;
+
 volatile std::sig_atomic_t interrupted = 0;
 
 /// The fewest digits that read back as the same double.
@@ -34,14 +44,29 @@ std::string shortest_decimal(double x) {
   return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), x).ptr};
 }
 
-/// Picks `wanted` of the steps 1 to `count`, as evenly as can be, and the last among them. Step n
-/// is picked if floor(n wanted / count) grows at n.
+/// How a run gets from time 0 to its end.
+struct stepping {
+  double t_end = 0;
+  std::optional<canonica::automatic> automatic{};
+  canonica::detail::step_plan<double> equal{};  // unless the steps are automatic
+};
+
+/// Picks `wanted` steps, as evenly in time as can be, and the last among them. A step is picked if
+/// floor(wanted t / t_end) grows in it. For equal steps that is decided in integers, without
+/// rounding.
 class sampler {
  public:
-  sampler(std::uint64_t wanted, std::uint64_t count)
-      : wanted_(std::min(wanted, count)), count_(count) {}
+  sampler(std::uint64_t wanted, const stepping& steps)
+      : automatic_(steps.automatic.has_value()),
+        wanted_(automatic_ ? wanted : std::min(wanted, steps.equal.count)),
+        count_(steps.equal.count) {}
 
-  bool takes_next() {
+  /// `fraction` is t / t_end at the end of the step.
+  bool takes_next(double fraction) {
+    if (automatic_) {
+      const auto passed = static_cast<std::uint64_t>(fraction * static_cast<double>(wanted_));
+      return std::exchange(passed_, passed) < passed;
+    }
     remainder_ += wanted_;
     if (remainder_ < count_) return false;
     remainder_ -= count_;
@@ -49,7 +74,8 @@ class sampler {
   }
 
  private:
-  std::uint64_t wanted_, count_, remainder_ = 0;
+  bool automatic_;
+  std::uint64_t wanted_, count_, remainder_ = 0, passed_ = 0;
 };
 
 class progress_bar {
@@ -62,13 +88,12 @@ class progress_bar {
   }
 
   /// Reading the clock costs as much as a small step, so it is read only every `stride_` steps.
-  void update(std::uint64_t done, std::uint64_t count) {
+  void update(std::uint64_t done, double fraction) {
     if (!wanted_ || done % stride_ != 0) return;
     const double now = std::chrono::duration<double>(clock::now() - start_).count();
     const double readings = static_cast<double>(done) / static_cast<double>(stride_);
     if (now < seconds_between_readings * readings) stride_ *= 2;
     if (drawn_ && now < last_drawn_ + seconds_between_drawings) return;
-    const double fraction = static_cast<double>(done) / static_cast<double>(count);
     const std::string bar(static_cast<std::size_t>(bar_width * fraction), '#');
     std::fprintf(stderr, "\r[%-*s] %3.0f%%", bar_width, bar.c_str(), 100 * fraction);
     // The estimate is capped at its eight columns, so that it is always erased.
@@ -176,6 +201,84 @@ void check_outputs(const run_options& options) {
   }
 }
 
+/// 1e-8 at order 2, and two digits more with each order. An orbit then takes a few thousand steps.
+canonica::automatic default_accuracy(const std::string& method) {
+  const int order = describe(method, notation::decimal, 1, false).order;
+  if (order >= least_order_for_full_accuracy) return {};
+  const double tolerance = 1 / std::pow(10.0, 2 * order + 4);
+  say(method + " has order " + std::to_string(order) + ", so its automatic steps get the looser " +
+      "tolerance " + formatted("%g", tolerance) + "; see --tolerance");
+  return canonica::automatic(tolerance);
+}
+
+stepping chosen_steps(const run_options& options, const problem& chosen,
+                      const std::string& method) {
+  const double t_end = options.time.value_or(chosen.default_time);
+  if (!options.time && !std::isnormal(t_end)) {
+    reject_usage("the time scale of these bodies is out of range; see --time and --gravity");
+  }
+  if (options.tolerance) {
+    if (options.step) {
+      reject_usage("--tolerance asks for automatic steps and --step for equal ones; give only one");
+    }
+    if (!(*options.tolerance > 0)) reject_usage("--tolerance must be positive");
+    return {.t_end = t_end, .automatic = canonica::automatic(*options.tolerance)};
+  }
+  if (const std::optional<double> h = options.step ? options.step : chosen.default_step) {
+    const auto plan = canonica::detail::plan_steps(0.0, 0.0, t_end, *h);
+    if (plan.refusal != nullptr)
+      reject_usage(std::string(plan.refusal->cause) + "; see --step and --time");
+    return {.t_end = t_end, .equal = plan};
+  }
+  const canonica::automatic steps = default_accuracy(method);
+  const double longest = std::max(std::abs(t_end), chosen.default_time) / fewest_automatic_steps;
+  return {.t_end = t_end, .automatic = longest > 0 ? steps.no_longer_than(longest) : steps};
+}
+
+run_messages take_steps(any_integrator& integrator, const stepping& steps,
+                        const step_observer& after_step) {
+  if (steps.automatic) return integrator.advance(steps.t_end, *steps.automatic, after_step);
+  const auto& plan = steps.equal;
+  std::string warning;
+  for (std::uint64_t n = 1; n <= plan.count; ++n) {
+    const canonica::outcome outcome = integrator.step(plan.h);
+    if (!outcome) return {outcome.message(), warning};
+    if (warning.empty()) warning = outcome.warning();
+    if (!after_step(n == plan.count ? steps.t_end : static_cast<double>(n) * plan.h)) break;
+  }
+  return {"", warning};
+}
+
+/// Such as "400 steps of 0.05".
+std::string steps_in_words(const stepping& steps, std::uint64_t done) {
+  const std::string count = std::to_string(done);
+  if (!steps.automatic) return count + " steps of " + formatted("%.6g", steps.equal.h);
+  if (!steps.automatic->has_tolerance()) return count + " automatic steps";
+  return count + " automatic steps with tolerance " +
+         formatted("%.6g", static_cast<double>(steps.automatic->tolerance()));
+}
+
+/// What the user can do about an error, a warning of the library, and a large energy error.
+struct remedies {
+  std::string error, warning, energy;
+};
+
+remedies remedies_for(const stepping& steps, const problem& chosen) {
+  if (steps.automatic) {
+    return {"end the run before that time with --time", "a larger --tolerance may do as well",
+            "try a smaller --tolerance, or a --method of higher order"};
+  }
+  const std::string remedy = chosen.default_step
+                                 ? "try a shorter --step, or automatic steps with --tolerance"
+                                 : "try a shorter --step, or leave it out for automatic steps";
+  return {remedy, remedy, remedy};
+}
+
+/// The library's remedy follows the semicolon. It speaks of C++, so the program gives its own.
+std::string with_remedy(const std::string& message, const std::string& remedy) {
+  return message.substr(0, message.find(';')) + "; " + remedy;
+}
+
 }  // namespace
 
 exit_code run(const run_options& options) {
@@ -187,21 +290,17 @@ exit_code run(const run_options& options) {
                  joined(runnable_methods(), ", ") +
                  "; `canonica show --format cpp` exports any method for a program of your own");
   }
-  const double t_end = options.time.value_or(chosen.default_time);
-  const auto plan =
-      canonica::detail::plan_steps(0.0, 0.0, t_end, options.step.value_or(chosen.default_step));
-  if (plan.refusal != nullptr)
-    reject_usage(std::string(plan.refusal->cause) + "; see --step and --time");
+  const stepping steps = chosen_steps(options, chosen, method);
   check_outputs(options);
 
   output csv(options.csv);
   recorder results(chosen, *integrator, csv);
   const bool draws = !options.svg.empty();
-  sampler rows(options.samples, plan.count);
+  sampler rows(options.samples, steps);
   const std::size_t points_in_a_curve =
       std::min(most_points_in_a_curve, most_points_in_all_orbits / chosen.labels.size());
-  sampler points(draws ? points_in_a_curve : 0, plan.count);
-  canonica::outcome outcome;
+  sampler points(draws ? points_in_a_curve : 0, steps);
+  run_messages messages;
   std::uint64_t done = 0;
   double t = 0;
   bool has_row = true;
@@ -210,37 +309,36 @@ exit_code run(const run_options& options) {
   {
     const bool rows_on_screen = options.csv == "-" && ::isatty(STDOUT_FILENO) != 0;
     progress_bar bar(!options.quiet && !rows_on_screen && ::isatty(STDERR_FILENO) != 0);
-    while (done < plan.count && interrupted == 0) {
-      outcome = integrator->step(plan.h);
-      if (!outcome) break;
-      t = ++done == plan.count ? t_end : static_cast<double>(done) * plan.h;
-      has_row = rows.takes_next();
-      results.record(t, has_row, points.takes_next());
-      bar.update(done, plan.count);
-    }
+    messages = take_steps(*integrator, steps, [&](double reached) {
+      t = reached;
+      const double fraction = t / steps.t_end;
+      has_row = rows.takes_next(fraction);
+      results.record(t, has_row, points.takes_next(fraction));
+      bar.update(++done, fraction);
+      return interrupted == 0;
+    });
   }
   // A run that stopped early still ends with its last good state.
-  results.record(t, !has_row, draws && done < plan.count);
+  const bool failed = !messages.error.empty();
+  const bool stopped_early = failed || t != steps.t_end;
+  results.record(t, !has_row, draws && stopped_early);
   csv.finish();
 
-  results.drawing.title = chosen.title + ": " + method + ", " + std::to_string(done) +
-                          " steps of " + formatted("%.6g", plan.h);
+  results.drawing.title = chosen.title + ": " + method + ", " + steps_in_words(steps, done);
   if (draws) output(options.svg).finish(as_svg(results.drawing));
   if (!options.quiet) {
     say(results.drawing.title + "; largest " + results.drawing.energy_error.label +
         " in the rows " + formatted("%.2g", results.largest_error));
   }
-  if (done < plan.count) {
-    // The library's remedy follows the semicolon. It speaks of C++, so the program gives its own.
-    const std::string message = outcome.message();
-    say((outcome ? "interrupted"
-                 : message.substr(0, message.find(';')) + "; try a shorter --step") +
+  const remedies remedy = remedies_for(steps, chosen);
+  if (!messages.warning.empty()) say("warning: " + with_remedy(messages.warning, remedy.warning));
+  if (stopped_early) {
+    say((failed ? with_remedy(messages.error, remedy.error) : "interrupted") +
         ". The last row is the last good state.");
-    return outcome ? exit_code::interrupted : exit_code::integration;
+    return failed ? exit_code::integration : exit_code::interrupted;
   }
   if (results.largest_error > energy_error_to_warn_of) {
-    say("warning: the energy is off by more than 1%, so do not trust this orbit; try a shorter "
-        "--step");
+    say("warning: the energy is off by more than 1%, so do not trust this orbit; " + remedy.energy);
   }
   return exit_code::success;
 }

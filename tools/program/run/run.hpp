@@ -12,7 +12,7 @@ namespace program {
 struct run_options {
   std::string problem;  // a built-in one, or a file of bodies
   std::string method = "gauss<8>";
-  std::optional<double> time, step, gravity;
+  std::optional<double> time, step, tolerance, gravity;
   std::uint64_t samples = 1000;
   std::string csv = "-";
   std::string svg;
