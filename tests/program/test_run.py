@@ -4,6 +4,8 @@ import csv
 import math
 import os
 import pty
+import re
+import signal
 import subprocess
 import unittest
 from xml.etree import ElementTree
@@ -13,6 +15,11 @@ from support import (BAD_INPUT, INTEGRATION, OUTPUT, PAST_LIMIT, PROGRAM, USAGE,
 
 SHORT = ("run", "-", "--time", "0.02", "--step", "0.01")
 PLANETS = sample("bodies/planets.csv")
+BURRAU = sample("bodies/pythagorean.csv")
+# Two unit masses fall from rest at distance 1, and meet at t = (pi / 2) sqrt(r^3 / (2 G M)) = pi / 4.
+HEAD_ON = "1 0 0 0 0\n1 1 0 0 0\n"
+# The built-in Kepler orbit, which is at (-1.6, 0) at t = pi.
+ELLIPSE = "1 0 0 0 0\n0 0.4 0 0 2\n"
 
 
 def parsed(text):
@@ -77,9 +84,9 @@ class Orbits(Case):
         self.assertEqual((len(few), len(many), few[-1]), (8, 101, many[-1]))
 
     def test_a_collision_keeps_what_came_before(self):
-        done = canonica("run", "-", "-t", 5, "-s", 0.01, "-n", 2, given="1 0 0 0 0\n1 1 0 0 0\n")
+        done = canonica("run", "-", "-t", 5, "-s", 0.01, "-n", 2, given=HEAD_ON)
         self.assertEqual(done.returncode, INTEGRATION)
-        self.assertIn("shorter --step", done.stderr)
+        self.assertIn("shorter --step, or leave it out for automatic steps", done.stderr)
         self.assertAlmostEqual(parsed(done.stdout)[-1]["t"], math.pi / 4, delta=0.03)
 
     def test_picture(self):
@@ -90,10 +97,99 @@ class Orbits(Case):
         self.assertEqual(len(tree.findall(".//{*}path[@fill='none']")), 4)
 
     def test_progress_shows_on_a_terminal_only(self):
-        screen, terminal = pty.openpty()
-        subprocess.run([PROGRAM, "run", "kepler", "-t", "1"], stdout=subprocess.DEVNULL, stderr=terminal, check=True)
-        self.assertIn(b"%", os.read(screen, 4096))
-        self.assertNotIn("%", canonica("run", "kepler", "-t", 1).stderr)
+        for options in (["-t", "1"], ["--time=-1", "--tolerance", "1e-9"]):
+            screen, terminal = pty.openpty()
+            subprocess.run([PROGRAM, "run", "kepler", *options], stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+            self.assertRegex(os.read(screen, 4096), rb"\] +\d+%")
+            self.assertNotIn("%", canonica("run", "kepler", *options).stderr)
+
+    def test_a_step_that_is_far_too_long_is_warned_of_once(self) -> None:
+        # Eccentricity 0.9, so the pericentre is passed in a tenth of a step.
+        comet = f"1 0 0 0 0\n0 0.1 0 0 {math.sqrt(19)}\n"
+        for quiet in ([], ["--quiet"]):
+            done = canonica("run", "-", "-t", 3, "-s", 0.3, *quiet, given=comet)
+            self.assertEqual((done.returncode, done.stderr.count("far too long")), (0, 1), done.stderr)
+            self.assertRegex(done.stderr, r"warning: at t = 0 with h = 0.3: .*--step.*automatic steps")
+            self.assertNotIn("advance(", done.stderr)
+        for problem in ("kepler", "henon_heiles", "double_pendulum", "solar_system"):
+            self.assertEqual(canonica("run", problem, "--quiet").stderr, "")
+
+
+class AutomaticSteps(Case):
+    def rows(self, *arguments: object, given: str = "") -> list[dict[str, float]]:
+        return parsed(self.output("run", *arguments, given=given))
+
+    def test_burrau(self) -> None:
+        for time, place, within in [(20, (3.0042926367, 0.5119252350), 1e-8), (70, (6.933, 20.262), 0.05)]:
+            end = self.rows("-", "--time", time, given=BURRAU)[-1]
+            self.assertEqual(end["t"], time)
+            self.assertLess(math.dist((end["x1"], end["y1"]), place), within)
+            self.assertAlmostEqual(end["energy"] / (-769 / 60), 1, delta=1e-10)
+
+    def test_the_tolerance_sets_the_accuracy_in_both_directions(self) -> None:
+        for problem, x, y in [("kepler", "x", "y"), ("-", "x2", "y2")]:
+            for time in (math.pi, -math.pi):
+                loose, tight = (self.rows(problem, f"--time={time}", "--tolerance", tolerance, given=ELLIPSE)
+                                for tolerance in (1e-6, 1e-15))
+                self.assertLess(len(loose), len(tight))
+                for end, within in [(loose[-1], 1e-5), (tight[-1], 1e-13)]:
+                    self.assertEqual(end["t"], time)
+                    self.assertLess(math.dist((end[x], end[y]), (-1.6, 0)), within)
+
+    def test_every_method(self) -> None:
+        for method in re.findall(r"\w+<[\d, ]+>", self.output("run", "--help").split("Methods:")[1]):
+            with self.subTest(method):
+                done = canonica("run", "-", "-m", method, "-t", math.pi, given=ELLIPSE)
+                end = parsed(done.stdout)[-1]
+                is_loose = method not in ("gauss<3>", "gauss<4>", "gauss<6>", "gauss<8>")
+                self.assertEqual((done.returncode, "looser tolerance" in done.stderr), (0, is_loose))
+                if is_loose:
+                    order = self.show(method)["order"]
+                    tolerance = {2: "1e-08", 3: "1e-10", 4: "1e-12", 5: "1e-14"}[order]
+                    self.assertRegex(done.stderr, f"has order {order}, .* tolerance {tolerance};")
+                self.assertLess(math.dist((end["x2"], end["y2"]), (-1.6, 0)), 1e-4 if is_loose else 1e-12)
+                self.assertLess(int(re.findall(r"(\d+) automatic steps", done.stderr)[0]), 10_000)
+                end = self.rows("double_pendulum", "-m", method, "-t", 1, "--tolerance", 1e-8)[-1]
+                self.assertLess(abs(end["energy_error"]), 1e-5)
+
+    def test_rows_are_the_steps_that_first_pass_even_times(self) -> None:
+        every, few = (self.rows("-", "-t", 10, "-n", samples, given=BURRAU) for samples in ("1e30", 5))
+        self.assertEqual(few, [next(row for row in every if row["t"] >= t) for t in range(0, 11, 2)])
+        self.assertEqual(len(self.rows("-", "-t", 0, given=BURRAU)), 1)
+
+    def test_the_default_time_and_its_picture(self) -> None:
+        path = self.folder() / "orbit.svg"
+        rows = self.rows("-", "--svg", path, given="1 0 0 0 0\n0 1 0 0 1\n")
+        self.assertEqual(rows[-1]["t"], 50)
+        self.assertGreater(len(rows), 900)
+        self.assertLess(math.dist((rows[-1]["x2"], rows[-1]["y2"]), (math.cos(50), math.sin(50))), 1e-12)
+        self.assertIn("automatic steps", path.read_text())
+        self.assertEqual(len(ElementTree.parse(path).findall(".//{*}path[@fill='none']")), 3)
+
+    def test_a_collision_ends_at_its_time(self) -> None:
+        for sign in (1, -1):
+            done = canonica("run", "-", f"--time={5 * sign}", "-n", 2, given=HEAD_ON)
+            self.assertEqual(done.returncode, INTEGRATION)
+            self.assertRegex(done.stderr, "collision.*--time. The last row is the last good state")
+            end = parsed(done.stdout)[-1]
+            self.assertAlmostEqual(end["t"], sign * math.pi / 4, delta=1e-10)
+            self.assertTrue(0 < end["x2"] - end["x1"] < 1e-6)
+
+    def test_an_interrupt_keeps_the_last_state(self) -> None:
+        command = [PROGRAM, "run", "kepler", "-t", "1e9", "-n", "1e8", "--tolerance", "1e-12"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0) as run:
+            assert run.stdout is not None
+            first = run.stdout.read(1)  # the steps have begun
+            run.send_signal(signal.SIGINT)
+            rest, said = run.communicate()
+        self.assertEqual(run.returncode, 130)
+        self.assertIn(b"interrupted", said)
+        self.assertAlmostEqual(parsed((first + rest).decode())[-1]["energy"], -0.5, delta=1e-6)
+
+    def test_wrong_tolerances(self) -> None:
+        for tolerance in ("0", "-1e-9", "1e400", "inf", "nan"):
+            self.refused(USAGE, "--tolerance", "run", "kepler", f"--tolerance={tolerance}")
+        self.refused(USAGE, "only one", "run", "kepler", "--tolerance", 1e-9, "--step", 0.1)
 
 
 class Tables(Case):
