@@ -156,7 +156,7 @@ TEST_CASE("a fixed step warns when it is far too long, and only then") {
   const field small_and_fast = [](double t, const vec& q, vec& ddq) {
     ddq = {-q[0], 1e-6 * std::sin(1e3 * t)};
   };
-  CHECK(second_order_run<gauss4>(small_and_fast, 0, {1, 0}, {0, 0}).advance(9, 0.1).warning() !=
+  CHECK(second_order_run<gauss8>(small_and_fast, 0, {1, 0}, {0, 0}).advance(9, 0.1).warning() !=
         "");
   // Neither noise nor the front of a wave is resolved relative to itself, and neither does harm.
   const field chain = [](double, const vec& q, vec& ddq) {

@@ -21,10 +21,13 @@ static_assert(detail::symplectic_after_rounding<cn::gauss<5>, detail::widest_bui
 static_assert(!detail::symplectic_after_rounding<cn::radau_iia<3>, double>);
 static_assert(!detail::symplectic_after_rounding<cn::hbvm<4, 2>, double>);
 
-static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::second_order_form>.is_explicit);
+static_assert(
+    detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::second_order_form>.is_explicit);
 static_assert(detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::separable_form>.is_explicit);
-static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::partitioned_form>.is_explicit);
-static_assert(!detail::structure_of<cn::lobatto_iiia_iiib<3>, detail::second_order_form>.is_explicit);
+static_assert(
+    !detail::structure_of<cn::lobatto_iiia_iiib<2>, detail::partitioned_form>.is_explicit);
+static_assert(
+    !detail::structure_of<cn::lobatto_iiia_iiib<3>, detail::second_order_form>.is_explicit);
 
 TEST_CASE("the check on the stored numbers sees one unit in the last place") {
   const auto good = detail::coefficients_of<cn::gauss<8>, double>();

@@ -21,7 +21,7 @@ inline constexpr bool shows_resolution = reliable_terms<M> >= 4;
 /// A tail of this fraction of a component means an error of about a thousandth in one step. Steps
 /// that keep seven digits stay well below it. The fewer the terms, the earlier the tail begins.
 template <tableau M>
-inline constexpr double most_tail = reliable_terms<M> >= 6 ? 0.0625 : 0.25;
+inline constexpr double most_tail = reliable_terms<M> >= 8 ? 0.08 : 0.25;
 
 /// A component that grows by more than this in a step is only beginning to move, as at the front of
 /// a wave. No step resolves it relative to itself, so it is measured against the largest.
@@ -38,6 +38,10 @@ CANONICA_ONE_COPY typename E::N confirmed_excess(E& equations) {
   const auto& part = equations.template part<V>();
   constexpr std::size_t extent = std::remove_cvref_t<decltype(part)>::extent;
   const auto& rows = spectrum_of<E, V>();
+  // With few terms, a harmless tail is large beside a component that happens to pause near zero. So
+  // the size is then never taken as far below the largest.
+  const R least_size =
+      reliable_terms<typename E::method_type> >= 8 ? R(noise_sized * epsilon<R>()) : R(0.25);
   const N largest =
       max_over_chunks<N, extent>(part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>) {
         return C(magnitude(load<C>(part.components() + k)) + magnitude(load<C>(&part.change[k])));
@@ -47,7 +51,7 @@ CANONICA_ONE_COPY typename E::N confirmed_excess(E& equations) {
     // The trend counts too, since a component may come back to where it started.
     const C motion = magnitude(load<C>(&part.change[k])) +
                      magnitude(part.template total<C, false>(k, rows.term[1]));
-    C size = larger<C>(value + motion, C(largest * (noise_sized * epsilon<R>())));
+    C size = larger<C>(value + motion, C(largest * least_size));
     assign_where(value * newborn_growth < motion, size, larger<C>(size, C(largest)));
     return C(magnitude(part.template total<C, false>(k, rows.tail)) -
              C(R(most_tail<typename E::method_type>)) * size);
