@@ -32,7 +32,7 @@ struct gravity {
   shared_values* values;
 
   void operator()(const auto& t, const auto& q, auto& a) const {
-    values->calls += sizeof(q[0]) / sizeof(double);
+    values->calls += long{cn::detail::lane_count<std::remove_cvref_t<decltype(q[0])>>};
     problems::kepler{}(t, q, a);
     for (auto& component : a) component *= values->mass;
   }

@@ -21,7 +21,7 @@ using field = std::function<void(double, const row&, row&)>;
 /// The run is q'' = -q from (1, 0).
 void check_oscillator(auto run, const cn::automatic& steps, double bound) {
   double worst = 0;
-  const auto compare = [&](auto t, const auto& q, const auto& /*p*/) {
+  const auto compare = [&](const auto& t, const auto& q, const auto& /*p*/) {
     using std::abs, std::cos;
     worst = std::max(worst, static_cast<double>(abs(q[0] - cos(t))));
   };

@@ -262,7 +262,7 @@ class step_controller {
     } else if (too_short && !rejected && control.hold == 0) {
       const bool recovering = 4 * recovery_growth * length < control.longest;
       control.next = smaller<R>(R(aim) * expected,
-                                (recovering ? recovery_growth : longest_extrapolation) * length);
+                                R(recovering ? recovery_growth : longest_extrapolation) * length);
       control.patience = 0;
     }
   }
