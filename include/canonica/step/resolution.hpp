@@ -32,7 +32,7 @@ inline constexpr int noise_sized = 1 << 16;
 
 /// The full test, for the few steps that the quick one does not pass.
 template <std::size_t V, equations E>
-CANONICA_ONE_COPY typename E::N confirmed_excess(E& equations) {
+CANONICA_RARE typename E::N confirmed_excess(E& equations) {
   using N = typename E::N;
   using R = typename E::R;
   const auto& part = equations.template part<V>();
