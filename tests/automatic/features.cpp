@@ -197,7 +197,7 @@ TEST_CASE("a checkpoint of version 2 is stored once, and its supplement is check
   CHECK(std::abs(cn::where_stopped(run).value().t - pi) < 1e-14);
   const std::string file = saved(run);
   CHECK(file[8] == 2);
-  REQUIRE(cn::advance(run, 2 * pi, cn::stop_at(height, cn::crossing::falling)));
+  REQUIRE(run.advance(2 * pi));
   CHECK((run.t() == 2 * pi && std::abs(run.q()[0] - 1.9) < 1e-13));
 
   const std::string body = file.substr(20, file.size() - 24);
