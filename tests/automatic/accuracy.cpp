@@ -66,7 +66,7 @@ TEST_CASE("Kepler's problem with e = 0.99 keeps its energy for 1,000 periods") {
   CHECK(energy_error<problems::eccentric_kepler>(run) < 2e-12);
 }
 
-TEST_CASE("and does not drift") {
+TEST_CASE("and over 100 periods no drift shows beside the random walk") {
   constexpr int orbits = 48;
   double sum = 0;
   double squares = 0;
