@@ -80,7 +80,7 @@ class step_polynomial {
         sums[j % 2] += load<C>(table.weight[j] + m) * C(value(j));
       });
       const C next = C(factor) * (sums[0] + sums[1]) + C(extra);
-      const C change = magnitude<C>(next - load<C>(to + m));
+      C change = magnitude<C>(next - load<C>(to + m));
       store(to + m, next);
       return change;
     };

@@ -47,7 +47,7 @@ CANONICA_INLINE inline N fold_tiles(std::size_t count, Body&& body, std::size_t 
     } else {
       for (std::size_t k = first; k + width <= count; k += width) total = Fold::of(total, tile(k));
     }
-    const N sum = fold_lanes<Fold, lane_count<N>>(total);
+    N sum = fold_lanes<Fold, lane_count<N>>(total);
     const std::size_t rest = count - (count - first) % width;
     if constexpr (Extent != dynamic) {
       if constexpr (Extent % width == 0) return sum;

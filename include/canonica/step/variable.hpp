@@ -144,7 +144,7 @@ class variable {
     if (length(slope) != length(value)) {
       output_was_resized = true;
     } else if constexpr (in_place) {
-      const V factor = hb.block(unit.block);
+      const V& factor = hb.block(unit.block);
       V* const target = increments[unit.block].data();
       each([&](std::size_t k)
                CANONICA_INLINE { assign_where(where, target[k], V(factor * flat<V>(slope)[k])); });
