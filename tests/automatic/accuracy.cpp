@@ -354,6 +354,6 @@ TEST_CASE_TEMPLATE("a parameter may change between calls, and every evaluation i
   const auto before = run.counters().steps;
   REQUIRE(run.advance(pi + pi / 1.1));
   CHECK(std::hypot(run.q()[0] - 1, run.p()[0]) < 1e-14);
-  CHECK(run.counters().steps < 2 * before + 2);
+  CHECK(run.counters().steps < 2 * before + 10);  // a jump would cost 30 steps more
   CHECK(run.counters().evaluations == calls);
 }
