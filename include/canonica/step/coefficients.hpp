@@ -13,6 +13,7 @@
 #include <cstddef>
 
 #include <canonica/simd/real.hpp>
+#include <canonica/step/polynomial_fit.hpp>
 #include <canonica/step/tableau.hpp>
 
 namespace canonica::detail {
@@ -30,6 +31,8 @@ struct second_order_coefficients {
   R step_weight[S]{};
   R row_sum[S]{};
   R eta[S][S]{};
+  R weight_high[S]{};  ///< b_j is the sum of these two, with more digits than R has
+  R weight_low[S]{};
 };
 
 template <real R, std::size_t S>
@@ -184,6 +187,44 @@ constexpr void align_on_grid(const coefficients<W, S>& wide, second_order_coeffi
   }
 }
 
+/// Rounding r and eta breaks the order conditions by a unit of rounding. At a fixed step that is
+/// harmless, but where the step changes it makes the energy drift. Symplecticity leaves the weights
+/// and the diagonal of eta free, so they are moved until sum_j b_j r_j^k and
+/// sum_j eta_ij b_j - r_i^2 / 2 are what they were. The conditions up to order 4 then hold again.
+template <builtin_real R, builtin_real W, std::size_t S>
+constexpr void restore_low_orders(const coefficients<W, S>& wide,
+                                  second_order_coefficients<R, S>& out) {
+  constexpr std::size_t moments = 6;
+  // Nodes that nearly coincide would ask for a large move, which breaks other conditions.
+  constexpr int most_units_moved = 8;
+  const auto& in = wide.second_order;
+  const polynomial_fit<W, S> fit(in.row_sum, wide.p.weight, moments);
+  W lost[S]{};
+  for (std::size_t i = 0; i < S; ++i) {
+    if (wide.p.step_weight[i] == 0) return;
+    if (W(out.row_sum[i]) == in.row_sum[i]) continue;
+    fit.add_basis(in.row_sum[i], wide.p.weight[i], lost);
+    fit.add_basis(W(out.row_sum[i]), -wide.p.weight[i], lost);
+  }
+  W b[S]{};
+  for (std::size_t j = 0; j < S; ++j) {
+    const W move = fit.weight_of(j, lost);
+    if (magnitude(move) > most_units_moved * W(epsilon<R>())) return;
+    b[j] = wide.p.weight[j] + move;
+  }
+  for (std::size_t i = 0; i < S; ++i) {
+    // The low part spans several units of rounding, so that h b_j is rounded without bias.
+    const W shifted = b[i] * (1 + 1024 * (W(epsilon<R>()) / epsilon<W>()));
+    out.weight_high[i] = static_cast<R>(W(shifted - W(shifted - b[i])));
+    out.weight_low[i] = static_cast<R>(W(b[i] - W(out.weight_high[i])));
+    if (agree_to_rounding<W>(in.eta[i][i], 0)) continue;
+    W missing = in.row_sum[i] * (W(out.row_sum[i]) - in.row_sum[i]);
+    for (std::size_t j = 0; j < S; ++j)
+      missing += in.eta[i][j] * wide.p.weight[j] - W(out.eta[i][j]) * b[j];
+    out.eta[i][i] = static_cast<R>(W(W(out.eta[i][i]) + missing / b[i]));
+  }
+}
+
 template <tableau M, real R>
 constexpr const auto& wide_coefficients() {
   using W = wide_real<R>;
@@ -205,6 +246,7 @@ constexpr coefficients<R, M::stages> rounded_coefficients() {
   round(wide.c, result.c);
   round(wide.q.weight, result.q.weight);
   round(wide.p.weight, result.p.weight);
+  round(wide.p.weight, result.second_order.weight_high);
   round(wide.q.step_weight, result.q.step_weight);
   round(wide.p.step_weight, result.p.step_weight);
   round(wide.second_order.step_weight, result.second_order.step_weight);
@@ -219,6 +261,7 @@ constexpr coefficients<R, M::stages> rounded_coefficients() {
   if (wide.symplectic) {
     pair_up(result.q, result.p);
     align_on_grid(wide, result.second_order);
+    if constexpr (simd_real<R>) restore_low_orders(wide, result.second_order);
   }
   return result;
 }

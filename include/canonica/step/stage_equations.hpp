@@ -118,8 +118,17 @@ class stage_equations {
   void set_step(const N& step) {
     h = step;
     if constexpr (shape.latency_bound()) inverse_h_ = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
-    each_variable([&](auto& /*part*/, std::size_t v) {
-      for (std::size_t j = 0; j < s; ++j) hb_[v].at[j] = h * method().of(v).weight[j];
+    in_one_copy<R>([this]() CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
+      const auto& second = method().second_order;
+      for (std::size_t j = 0; j < s; ++j) {
+        if constexpr (form::second_order) {
+          hb_[p_index].at[j] = h * second.weight_high[j] + h * second.weight_low[j];
+        } else {
+          for (std::size_t v = 0; v < (form::has_p ? 2 : 1); ++v)
+            hb_[v].at[j] = h * method().of(v).weight[j];
+        }
+      }
     });
   }
 
