@@ -103,7 +103,7 @@ struct ensemble_model {
   using R = real_of<Q>;
   using stepper_type = stepper<M, Solver, System, Q, P>;
 
-  static constexpr std::size_t s = M::stages;
+  static constexpr std::size_t s = stored_stages<M>;
   static constexpr bool has_p = form::has_p;
   static constexpr bool has_parameter = !std::same_as<Parameter, absent>;
   static constexpr bool has_stop = !std::same_as<Stop, absent>;

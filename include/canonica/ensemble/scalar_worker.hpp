@@ -35,6 +35,7 @@ class scalar_worker {
         for (;; now.tick()) {
           if (stops(one, now.t)) return &member_stopped;
           if (now.left == until) return nullptr;
+          stepper_->system_is_unchanged = now.left != start.left;
           if (const error_code failure = step(one, now.h)) return failure;
         }
       });

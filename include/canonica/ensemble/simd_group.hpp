@@ -32,6 +32,7 @@ class simd_group {
   mask_of<V> fresh{};       ///< the lanes that have no starting guess
   mask_of<V> flagged{};     ///< the lanes whose members must be taken out and treated alone
   mask_of<V> unresolved{};  ///< the lanes whose last step was far too long to trust
+  bool has_slope = false;   ///< a splitting has taken a step since the lanes were filled
   lane_parameter parameter{};
   /// The time at which the members' own records stand.
   ensemble_clock<R> recorded;
@@ -76,6 +77,7 @@ class simd_group {
         }
       }
     });
+    has_slope = false;
     equations.t = recorded.t;
     equations.t_carry = recorded.carry;
     equations.set_step(recorded.h);

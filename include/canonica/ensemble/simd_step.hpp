@@ -25,6 +25,7 @@ inline constexpr std::size_t groups_in_flight =
 template <model Model>
 class group_list {
   using group = simd_group<Model>;
+  using E = typename group::equations_type;
   using mask = decltype(group::flagged);
 
  public:
@@ -51,8 +52,15 @@ class group_list {
   /// One step of every group. Returns whether any lane is unresolved or flagged. A lane is flagged
   /// if its step failed or needs the careful iteration; it keeps its state, but not its increments.
   CANONICA_ONE_COPY bool step() const {
-    if constexpr (Model::is_explicit) {
-      using solver = explicit_evaluation<typename group::equations_type>;
+    if constexpr (E::shape.splits) {
+      using solver = splitting_evaluation<E>;
+      each([](group& g) CANONICA_INLINE { solver::begin(g.equations, g.has_slope); });
+      repeat<solver::call_count, false>([&](std::size_t n) CANONICA_INLINE {
+        each([n](group& g)
+                 CANONICA_INLINE { solver::make_call(g.equations, n, g.has_slope, false); });
+      });
+    } else if constexpr (Model::is_explicit) {
+      using solver = explicit_evaluation<E>;
       unroll<solver::call_count>([&]<std::size_t N>(index_constant<N>) CANONICA_INLINE {
         each([](group& g) CANONICA_INLINE { solver::template make_call<N>(g.equations); });
       });
@@ -62,7 +70,7 @@ class group_list {
     mask flagged{};
     each([&](group& g) CANONICA_INLINE {
       const mask good =
-          g.equations.propose() && (g.equations.output_was_resized() ? mask{} : !g.rule.given_up);
+          propose(g.equations) && (g.equations.output_was_resized() ? mask{} : !g.rule.given_up);
       if constexpr (warns_of_long_steps<typename Model::method_type, fixed_point>) {
         g.unresolved = good && is_unresolved(g.equations);
         flagged = flagged || g.unresolved;
@@ -70,12 +78,21 @@ class group_list {
       g.equations.commit(good);
       g.flagged = !good;
       g.fresh = mask{};
+      g.has_slope = true;
       flagged = flagged || g.flagged;
     });
     return any_of(flagged);
   }
 
  private:
+  CANONICA_INLINE static mask propose(E& equations) {
+    if constexpr (E::shape.splits) {
+      return splitting_evaluation<E>::finish(equations);
+    } else {
+      return equations.propose();
+    }
+  }
+
   /// A group leaves the list once all its lanes are done. Until then, those that are done keep
   /// their increments, whatever the callable gives for them.
   CANONICA_INLINE void iterate() {

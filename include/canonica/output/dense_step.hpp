@@ -170,10 +170,32 @@ class dense_step {
     return way_ != way::interpolation;
   }
 
-  /// A parameter may have been changed since the step. So one stage is evaluated again, and must
-  /// give its increment to half of the digits of the largest. The last stage is the furthest from
-  /// any jump of the force at the start, where a run is often made to begin.
-  bool is_same_system(const Stepper& main) {
+  /// A parameter may have been changed since the step. A splitting keeps no stage to check that by,
+  /// so its whole step is taken again, and must end within half of the digits of the same place.
+  bool is_same_system(const Stepper& main)
+    requires(E::shape.splits)
+  {
+    auto& side = side_at_start(main);
+    bool same = side.try_part(0, main.equations.h) == nullptr;
+    side.equations.each_variable([&]<std::size_t V>(const auto& part, index_constant<V>) {
+      const R* const end = main.equations.template part<V>().components();
+      R miss = 0;
+      R size = tiny<R>();
+      for (std::size_t k = 0; same && k < part.size(); ++k) {
+        miss += magnitude<R>((part.components()[k] - end[k]) + part.change[k]);
+        size += magnitude(end[k]) + magnitude(part.change[k]);
+      }
+      same = same && (miss / size) * (miss / size) <= epsilon<R>();
+    });
+    return same;
+  }
+
+  /// Of any other method one stage is evaluated again, and must give its increment to half of the
+  /// digits of the largest. The last stage is the furthest from any jump of the force at the start,
+  /// where a run is often made to begin.
+  bool is_same_system(const Stepper& main)
+    requires(!E::shape.splits)
+  {
     auto& side = side_at_start(main).equations;
     make_point(main.equations);
     if (!slope_) slope_ = std::make_unique<snapshot_of<Run>>(*point_);

@@ -40,6 +40,8 @@ struct basic_form {
   static constexpr bool second_order = !has_increments(q_index);
   /// Whether one call feeds itself, as in y' = f(y), rather than passing through another variable.
   static constexpr bool self_coupled = (((Calls.reads & Calls.writes) != 0) || ...);
+  /// Whether each variable can be moved exactly while the other stands still.
+  static constexpr bool can_split = !self_coupled;
 
   /// The variable from whose increments the stage values of v are made.
   static constexpr std::size_t source(std::size_t v) { return has_increments(v) ? v : p_index; }

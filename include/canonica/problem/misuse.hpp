@@ -13,7 +13,7 @@ inline constexpr bool refused = false;
 
 /// Stops the compilation with one message, or returns true. Of several faults only the first is
 /// reported. The parameters are unconstrained because a failed constraint would not say what to do.
-template <bool IsMethod, bool IsPair, class System, class Q, class P>
+template <bool IsMethod, bool IsPair, bool IsSplitting, class System, class Q, class P>
 consteval bool usable_problem() {
   constexpr bool one_state = std::same_as<P, absent>;
   if constexpr (!IsMethod) {
@@ -24,6 +24,11 @@ consteval bool usable_problem() {
     static_assert(refused<Q>,
                   "canonica: wrap the callable in first_order, second_order, partitioned, "
                   "separable or hamiltonian.");
+  } else if constexpr (IsSplitting && !System::form::can_split) {
+    static_assert(refused<Q>,
+                  "canonica: a splitting method needs a system whose drift and kick can be taken "
+                  "apart. Use second_order with g(t, q, ddq), potential or separable, or else an "
+                  "implicit method such as gauss<R>.");
   } else if constexpr (!container<Q> || !(one_state || container<P>)) {
     static_assert(refused<Q>,
                   "canonica: a state is a std::array, a std::vector or, with <canonica/eigen.hpp>, "

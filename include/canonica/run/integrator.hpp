@@ -2,7 +2,6 @@
 #pragma once
 
 #include <concepts>
-#include <cstdint>
 #include <limits>
 #include <utility>
 
@@ -82,10 +81,8 @@ class integrator {
     resume_.phase = detail::advance_phase::idle;
     if (plan.count == 0) return detail::report(state.stepper.check_state(), t(), h);
     state.warning.why = nullptr;
-    for (std::uint64_t n = 0; n < plan.count; ++n) {
-      if (const detail::error_code result = state.step(plan.h))
-        return state.conclude(result, plan.h);
-    }
+    if (const detail::error_code result = state.steps(plan.h, plan.count))
+      return state.conclude(result, plan.h);
     equations.t = t_end;
     equations.t_carry = 0;
     return state.conclude(nullptr, plan.h);

@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -29,7 +30,9 @@ class work_cache {
 /// changes.
 template <tableau M>
 inline constexpr std::size_t refined_degree =
-    (quadrature_order<M> > M::stages ? 2 : 1) * M::stages + 1;
+    (quadrature_order<M> > 0 ? (quadrature_order<M> - 1) / stored_stages<M> + 1 : 1) *
+        stored_stages<M> +
+    1;
 
 /// Output within the last step that was found by evaluating the system. It is kept because a
 /// parameter may be changed at a stop, and the same evaluations would then give something else.
@@ -82,6 +85,15 @@ struct run_state {
     if (failure == nullptr && stepper.unresolved) [[unlikely]]
       warn(&unresolved_motion);
     return failure;
+  }
+
+  /// So many of them, between which no code of the user's runs but the system.
+  CANONICA_INLINE error_code steps(const R& h, std::uint64_t count) {
+    if constexpr (Stepper::equations_type::shape.splits) return stepper.steps(h, count);
+    for (; count > 0; --count) {
+      if (const error_code failure = step(h)) return failure;
+    }
+    return nullptr;
   }
 
   /// A step that a step_controller chooses.

@@ -9,6 +9,7 @@
 #include <canonica/run/step_plan.hpp>
 #include <canonica/solver/explicit.hpp>
 #include <canonica/solver/fixed_point.hpp>
+#include <canonica/solver/splitting.hpp>
 #include <canonica/step/guess.hpp>
 #include <canonica/step/resolution.hpp>
 
@@ -40,6 +41,9 @@ class stepper {
   bool has_history = false;
   /// Whether the last step() was far too long to trust.
   bool unresolved = false;
+  /// To be set just before a step, if no code of the user's has run since the last. A slope from
+  /// the end of that step may then serve again.
+  bool system_is_unchanged = false;
 
   stepper(System system, const R& t0, const Q& q0, const P& p0)
       : equations(std::move(system), t0, q0, p0), solver_(equations) {}
@@ -55,6 +59,11 @@ class stepper {
   }
 
   CANONICA_INLINE error_code step(const R& h) { return take(h, request::step); }
+
+  /// So many steps of a splitting, in one call.
+  CANONICA_INLINE error_code steps(const R& h, std::uint64_t count) {
+    return take(h, request::step, count);
+  }
 
   /// Solves a step and proposes its change, but leaves the state alone until accept().
   CANONICA_INLINE error_code try_step(const R& h) { return take(h, request::trial); }
@@ -82,9 +91,12 @@ class stepper {
   }
 
  private:
-  using solver_type = std::conditional_t<is_explicit, explicit_evaluation<equations_type>,
-                                         typename Solver::template iteration<equations_type>>;
-  static_assert(stage_solver<solver_type, equations_type>);
+  static constexpr bool is_split = equations_type::shape.splits;
+  using solver_type =
+      std::conditional_t<is_split, splitting_evaluation<equations_type>,
+                         std::conditional_t<is_explicit, explicit_evaluation<equations_type>,
+                                            typename Solver::template iteration<equations_type>>>;
+  static_assert(is_split || stage_solver<solver_type, equations_type>);
 
   enum class request : std::uint8_t { step, trial, guessed_trial };
 
@@ -92,8 +104,28 @@ class stepper {
   /// not worth a new one. It is the tighter limit in all types but float.
   static constexpr double guess_rounding = 0x1p20;
 
-  CANONICA_INLINE error_code take(const R& h, request kind) {
-    return in_one_copy<R>([this, &h, kind]() CANONICA_INLINE { return take_inline(h, kind); });
+  CANONICA_INLINE error_code take(const R& h, request kind,
+                                  [[maybe_unused]] std::uint64_t count = 1) {
+    if constexpr (is_split) {
+      return in_one_copy<R>([this, &h, kind, count]()
+                                CANONICA_INLINE { return take_split(h, kind, count); });
+    } else {
+      return in_one_copy<R>([this, &h, kind]() CANONICA_INLINE { return take_inline(h, kind); });
+    }
+  }
+
+  CANONICA_INLINE error_code take_split(const R& h, request kind, std::uint64_t count) {
+    const bool has_slope =
+        std::exchange(system_is_unchanged, false) && has_history && kind == request::step;
+    if (!has_history || !(h == equations.h)) [[unlikely]] {
+      starting_guess unused{};
+      if (const error_code refusal = prepare(h, kind, unused)) return refusal;
+    }
+    has_history = false;
+    const error_code failure =
+        solver_type::take_steps(equations, count, has_slope, kind != request::step);
+    has_history = failure == nullptr && kind == request::step;
+    return failure;
   }
 
   CANONICA_INLINE error_code take_inline(const R& h, request kind) {

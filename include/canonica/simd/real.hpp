@@ -63,6 +63,16 @@ constexpr R epsilon() {
   }
 }
 
+/// How many decimal digits R always keeps.
+template <real R>
+constexpr int decimal_digits() {
+  if constexpr (has_limits<R>) {
+    return std::numeric_limits<R>::digits10;
+  } else {
+    return 33;
+  }
+}
+
 /// A magnitude whose rounding error is still a normal number, and whose inverse is finite.
 template <real R>
 constexpr R tiny() {

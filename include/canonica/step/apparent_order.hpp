@@ -36,7 +36,7 @@ enum class assumption_kind : unsigned char {
 
 template <tableau M, assumption_kind Kind>
 constexpr std::size_t find_assumption() {
-  constexpr std::size_t s = M::stages;
+  constexpr std::size_t s = stored_stages<M>;
   const auto& method = wide_coefficients<M, double>();
   const auto holds = [&](const first_order_coefficients<long double, s>& of,
                          const long double(&power)[s], long double k) {
@@ -63,19 +63,45 @@ constexpr std::size_t find_assumption() {
                           });
 }
 
+/// The order of the kicks as a quadrature rule, as far as their digits show it.
+template <splitting M>
+constexpr std::size_t order_of_kicks() {
+  const auto list = find_substeps<M, long double>();
+  long double allowed = 0;
+  if constexpr (requires { M::weight_digits; }) {
+    // Summing the terms loses up to two digits.
+    for (int digit = 0; digit < M::weight_digits; ++digit) allowed = digit == 0 ? 10 : allowed / 10;
+  }
+  std::size_t order = 1;
+  for (; order < 2 * M::stages; ++order) {
+    const long double sum = list.moment(p_index, order);
+    const long double expected = 1 / static_cast<long double>(order + 1);
+    if (!condition_holds(sum, expected) && magnitude(sum - expected) > allowed) break;
+  }
+  return order;
+}
+
 /// No method has a higher order than its quadrature.
 template <tableau M>
-inline constexpr std::size_t quadrature_order = find_assumption<M, assumption_kind::b>();
+inline constexpr std::size_t quadrature_order = [] {
+  if constexpr (splitting<M>) {
+    return order_of_kicks<M>();
+  } else {
+    return find_assumption<M, assumption_kind::b>();
+  }
+}();
 
 template <tableau M>
 inline constexpr std::size_t stage_order = find_assumption<M, assumption_kind::c>();
 
-/// Butcher's lower bound (1964), which is the order of most implicit methods; and at least 1.
+/// Butcher's lower bound (1964), which is the order of most implicit methods; and at least 1. Of a
+/// splitting that bound says nothing, and its quadrature is taken instead.
 template <tableau M>
 inline constexpr std::size_t apparent_order = [] {
   const std::size_t c = stage_order<M>;
   const std::size_t d = find_assumption<M, assumption_kind::d>();
   std::size_t order = quadrature_order<M>;
+  if (splitting<M>) return order;
   if (order > c + d + 1) order = c + d + 1;
   if (order > 2 * c + 2) order = 2 * c + 2;
   return order > 0 ? order : 1;

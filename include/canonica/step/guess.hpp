@@ -23,7 +23,7 @@ constexpr guess_table<R, Layout> make_guess_table() {
   guess_table<R, Layout> result{
       {method.c, weight, guess_terms<R>(false)}, {method.c, true}, {weight, false}};
   for (auto& row : result.fit.dual) {
-    for (std::size_t j = 0; j < M::stages; ++j) row[j] /= weight[j];
+    for (std::size_t j = 0; j < stored_stages<M>; ++j) row[j] /= weight[j];
   }
   return result;
 }

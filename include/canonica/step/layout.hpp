@@ -20,6 +20,7 @@ struct layout {
   bool simd_calls = false;  ///< the callable gets a whole block at once
   bool unrolled = false;    ///< few enough unknowns to write out every loop
   bool shuffled = false;    ///< increments reach the other lanes by shuffles, not through memory
+  bool splits = false;      ///< the stages are running sums, and each variable keeps its last slope
 
   [[nodiscard]] constexpr std::size_t blocks() const { return (stages + lanes - 1) / lanes; }
   [[nodiscard]] constexpr std::size_t padded() const { return blocks() * lanes; }
@@ -36,6 +37,7 @@ struct layout_request {
   std::size_t unknowns = dynamic;  ///< real numbers iterated on, per stage
   bool simd_callable = false;
   bool is_explicit = false;
+  bool splits = false;
   bool simultaneous = false;  ///< the solver needs all stages in one group
 };
 
@@ -54,7 +56,7 @@ template <real R>
 constexpr layout choose_layout(layout_request request) {
   const std::size_t s = request.stages;
   const bool few = request.unknowns <= few_unknowns && s <= most_unrolled_stages && simd_real<R>;
-  layout result{.stages = s, .members = request.members, .unrolled = few};
+  layout result{.stages = s, .members = request.members, .unrolled = few, .splits = request.splits};
   if (request.is_explicit || s == 1) return result;
   if (simd_real<R> && request.members == 1 &&
       (request.simd_callable || (few && s >= fewest_plain_stages_in_lanes))) {

@@ -31,7 +31,7 @@ constexpr method_tables<R, Form, Layout> make_tables() {
     if (!Form::has_stages(v)) continue;
     // Only the first call renews increments while the first sweep is still guessing.
     result.stages[v] = {stage_matrix_of<Form>(from, v), from.c, from.of(Form::source(v)).weight,
-                        Form::source_call(v) == 0 ? Layout.group_lanes() : M::stages};
+                        Form::source_call(v) == 0 ? Layout.group_lanes() : stored_stages<M>};
   }
   result.c = {from.c, true};
   result.row_sum = {from.second_order.row_sum, true};

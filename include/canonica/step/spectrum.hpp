@@ -24,7 +24,7 @@ struct spectrum {
 
 template <tableau M, real R, layout Layout, std::size_t Variable>
 constexpr spectrum<R, Layout> make_spectrum() {
-  constexpr std::size_t s = M::stages;
+  constexpr std::size_t s = stored_stages<M>;
   const auto& method = coefficients_of<M, R>();
   const auto& weight = method.of(Variable).weight;
   const polynomial_fit<R, s> fit(method.c, weight, reliable_terms<M>);

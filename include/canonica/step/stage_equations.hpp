@@ -67,7 +67,7 @@ class stage_equations {
   using p_type = P;
   using R = real_of<Q>;
   using N = lanes_of<R, Members>;
-  static constexpr std::size_t s = M::stages;
+  static constexpr std::size_t s = stored_stages<M>;
   static constexpr const auto& pattern = structure_of<M, form>;
   static constexpr layout shape =
       choose_layout<R>({.stages = s,
@@ -75,6 +75,7 @@ class stage_equations {
                         .unknowns = iterated_unknowns<form, Q, P>(),
                         .simd_callable = callable_on_packs<System, Q, P>,
                         .is_explicit = pattern.is_explicit,
+                        .splits = splits<M, form>,
                         .simultaneous = Simultaneous});
 
   /// The groups of an ensemble point to one system, which may hold large tables.
@@ -84,6 +85,7 @@ class stage_equations {
   N t = 0;
   N t_carry = 0;
   N h = 0;
+  N inverse_h = 0;  ///< for a latency-bound layout or a splitting; 0 if h is too small to invert
   counters work;
 
   stage_equations()
@@ -117,7 +119,8 @@ class stage_equations {
 
   void set_step(const N& step) {
     h = step;
-    if constexpr (shape.latency_bound()) inverse_h_ = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
+    if constexpr (Members == 1 && (shape.unrolled || shape.splits))
+      inverse_h = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
     in_one_copy<R>([this]() CANONICA_INLINE {
       CANONICA_KEEP_ORDER
       const auto& second = method().second_order;
@@ -190,6 +193,22 @@ class stage_equations {
       });
     });
     work.evaluations += s;
+  }
+
+  /// For a splitting: one call, from the first stage values into the slope, which must be blank.
+  template <std::size_t Call>
+  CANONICA_INLINE void find_slope(const R& fraction) {
+    CANONICA_KEEP_ORDER
+    constexpr call_pattern call = form::calls[Call];
+    auto& written = part<(contains(call.writes, q_index) ? q_index : p_index)>();
+    form::template evaluate<Call>(callables_of(system), N(t + (t_carry + h * fraction)),
+                                  input<call.reads, q_index>({}), input<call.reads, p_index>({}),
+                                  written.slope, written.slope);
+    if (length(written.slope) != length(written.value)) [[unlikely]] {
+      written.output_was_resized = true;
+      set_length(written.slope, length(written.value));
+    }
+    if constexpr (Call == 0 && Members == 1) ++work.evaluations;
   }
 
   /// body(variable, offset, index) for each variable that has stage values. offset(i, k) is
@@ -276,7 +295,7 @@ class stage_equations {
       return update_stages(part<V>(), first, used, matrix, part<V>(), absent{});
     } else {
       return update_stages(q, first, used, matrix, p,
-                           velocity_term<R, shape>{h, inverse_h_, table().row_sum});
+                           velocity_term<R, shape>{h, inverse_h, table().row_sum});
     }
   }
 
@@ -353,7 +372,6 @@ class stage_equations {
   }
 
   stage_row<N, shape> hb_[2];  ///< h b_j, for q and for p
-  N inverse_h_ = 0;
 };
 
 template <class E>

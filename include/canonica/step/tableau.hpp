@@ -29,10 +29,34 @@ concept tableau_pair = tableau<M> && requires {
 
 namespace detail {
 
+/// A pair that says that it is made of drifts, `b` at the times `c_hat`, and of kicks, `b_hat` at
+/// the times `c`.
+template <class M>
+concept splitting = tableau_pair<M> && requires { requires M::is_splitting; };
+
+/// Whether R has more digits than the method's weights are known to.
+template <tableau M, real R>
+constexpr bool outruns_weights() {
+  if constexpr (requires { M::weight_digits; }) {
+    return M::weight_digits != 0 && M::weight_digits < decimal_digits<R>();
+  } else {
+    return false;
+  }
+}
+
 /// Stops the compilation with one message, or returns true.
 template <class M, class System, class Q, class P>
 consteval bool usable_together() {
-  return usable_problem<tableau<M>, tableau_pair<M>, System, Q, P>();
+  if constexpr (!usable_problem<tableau<M>, tableau_pair<M>, splitting<M>, System, Q, P>()) {
+    return false;
+  } else {
+    constexpr bool enough_digits = !outruns_weights<M, real_of<Q>>();
+    static_assert(enough_digits,
+                  "canonica: this scalar has more digits than the method's weights are known to, "
+                  "so the extra digits would be wrong. Take a method with exact weights, such as "
+                  "gauss<R> or verlet, or accept the limit with canonica::as_given<Method>.");
+    return enough_digits;
+  }
 }
 
 }  // namespace detail

@@ -38,6 +38,9 @@ class variable {
   static constexpr bool has_stages = HasStages;
   static constexpr bool has_increments = HasIncrements;
   static constexpr std::size_t extent = flat_extent<State>;
+  /// The components that a pass over the state takes at once. The few of a splitting go one by one,
+  /// since the callable would wait for them to be put into a register and taken out again.
+  static constexpr std::size_t across = Layout.splits && Layout.unrolled ? 1 : native_lanes<N>;
 
  private:
   /// The callable reads a block of stages where it lies, rather than a copy of one lane.
@@ -46,6 +49,7 @@ class variable {
   using argument = state_over<State, called>;
   static constexpr bool local_arguments =
       extent != dynamic && sizeof(argument) <= most_local_bytes && simd_real<R>;
+  static constexpr bool keeps_slope = HasIncrements && (Layout.splits || !local_arguments);
   using stage_block = std::conditional_t<in_place, argument, buffer<V, extent>>;
 
  public:
@@ -57,6 +61,8 @@ class variable {
   buffer<N, extent> change{};
   optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
   optional_member<HasIncrements, std::array<buffer<V, extent>, Layout.blocks()>> increments{};
+  /// What the callable writes into, unless that is a local.
+  optional_member<keeps_slope, argument> slope{};
   bool output_was_resized = false;
 
   variable() : value() {}
@@ -78,7 +84,7 @@ class variable {
     }
     if constexpr (HasIncrements) {
       for (auto& block : increments) set_length(block, size());
-      if constexpr (!local_arguments) set_length(output_, length(value));
+      if constexpr (keeps_slope) set_length(slope, length(value));
     }
   }
 
@@ -127,31 +133,31 @@ class variable {
 
   /// Zeros, for the callable to write its slope into.
   CANONICA_INLINE decltype(auto) blank_output() {
-    if constexpr (local_arguments) {
+    if constexpr (keeps_slope) {
+      set_length(slope, length(value));
+      clear(flat<called>(slope));
+      return (slope);
+    } else {
       argument local;
       clear(flat<called>(local));
       return local;
-    } else {
-      set_length(output_, length(value));
-      clear(flat<called>(output_));
-      return (output_);
     }
   }
 
   /// L_j = (h b_j) f_j, for the members `where`.
-  CANONICA_INLINE void store_increments(position unit, const argument& slope,
+  CANONICA_INLINE void store_increments(position unit, const argument& output,
                                         const stage_row<N, Layout>& hb, const auto& where) {
-    if (length(slope) != length(value)) {
+    if (length(output) != length(value)) {
       output_was_resized = true;
     } else if constexpr (in_place) {
       const V& factor = hb.block(unit.block);
       V* const target = increments[unit.block].data();
       each([&](std::size_t k)
-               CANONICA_INLINE { assign_where(where, target[k], V(factor * flat<V>(slope)[k])); });
+               CANONICA_INLINE { assign_where(where, target[k], V(factor * flat<V>(output)[k])); });
     } else {
       const R factor = hb.at[unit.block * Layout.lanes + unit.lane];
       each([&](std::size_t k) CANONICA_INLINE {
-        lane(increments[unit.block][k], unit.lane) = factor * flat<R>(slope)[k];
+        lane(increments[unit.block][k], unit.lane) = factor * flat<R>(output)[k];
       });
     }
   }
@@ -190,26 +196,36 @@ class variable {
     }
   }
 
+  /// The sum of body(k, chunk) over chunks that cover the components.
+  CANONICA_INLINE N pass(const auto& body) const {
+    return fold_tiles<plus, N, across, 1, extent>(size(),
+                                                  [&](std::size_t k, auto chunk, index_constant<1>)
+                                                      CANONICA_INLINE { return body(k, chunk); });
+  }
+
   /// Notes the change that rule(k, chunk) gives. Returns 0 if the new value is finite, else NaN.
   CANONICA_INLINE N propose(const auto& rule) {
-    return sum_over_chunks<N, extent>(
-        size(), [&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
-          const C next = rule(k, chunk) + load<C>(carry.data() + k);
-          store(change.data() + k, next);
-          return C((load<C>(components() + k) + next) * C(0));
-        });
+    return pass([&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
+      const C next = rule(k, chunk) + load<C>(carry.data() + k);
+      store(change.data() + k, next);
+      return C((load<C>(components() + k) + next) * C(0));
+    });
   }
 
   /// Applies the noted change to the members `where`.
   template <bool Rescale>
   CANONICA_INLINE void commit(const auto& where) {
-    sum_over_chunks<N, extent>(size(), [&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
-      C next = load<C>(components() + k);
-      const C by = load<C>(change.data() + k);
+    N* const values = flat<N>(value);
+    N* const carries = carry.data();
+    N* const scales = inverse_scale.data();
+    const N* const changes = change.data();
+    pass([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+      C next = load<C>(values + k);
+      const C by = load<C>(changes + k);
       const C lost = add_with_carry(next, by);
-      store_where(where, carry.data() + k, lost);
-      store_where(where, flat<N>(value) + k, next);
-      if constexpr (HasStages && Rescale) store(inverse_scale.data() + k, inverse_of(next, by));
+      store_where(where, carries + k, lost);
+      store_where(where, values + k, next);
+      if constexpr (HasStages && Rescale) store(scales + k, inverse_of(next, by));
       return C(0);
     });
   }
@@ -264,7 +280,6 @@ class variable {
   }
 
   optional_member<HasStages && !in_place && !local_arguments, argument> input_{};
-  optional_member<HasIncrements && !local_arguments, argument> output_{};
 };
 
 /// The value of a variable that may be absent.
