@@ -5,8 +5,10 @@
 
 #include <canonica/exact/text.hpp>
 #include <canonica/method/named.hpp>
+#include <canonica/method/named_splittings.hpp>
 #include <canonica/method/typed.hpp>
 #include <canonica/proof/bounds.hpp>
+#include <canonica/proof/composition.hpp>
 #include <canonica/proof/order.hpp>
 #include <canonica/proof/report.hpp>
 #include <canonica/proof/stability.hpp>

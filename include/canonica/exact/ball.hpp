@@ -209,6 +209,20 @@ constexpr ball<Size> enclose_root(long long n, std::size_t limbs) {
   return y;
 }
 
+/// Long division by a number of this many bits, a decimal of 35 places, can go a byte at a time in
+/// an int128. That spares the compiler every wide integer.
+inline constexpr int short_divisor_bits = 119;
+
+/// Sets the limbs after the point to rest / divisor, for 0 <= rest < divisor.
+template <std::size_t Size>
+constexpr void divide_fraction(ball<Size>& x, int128 rest, int128 divisor) {
+  for (std::size_t k = 1; k < x.size; ++k) {
+    for (int bits = 0; bits < limb_bits; bits += 8, rest %= divisor) {
+      x.limb[k] = x.limb[k] * 256 + static_cast<long long>((rest *= 256) / divisor);
+    }
+  }
+}
+
 /// x times an exact number.
 template <std::size_t Size, exact_integer Z>
 constexpr ball<Size> times_exact(const ball<Size>& x, const basic_rational<Z>& factor) {
@@ -222,6 +236,12 @@ constexpr ball<Size> times_exact(const ball<Size>& x, const basic_rational<Z>& f
   ball<Size> quotient(x.size, 0);
   Z rest = factor.sign() < 0 ? -factor.numerator() : factor.numerator();
   for (std::size_t k = 0; k < x.size; ++k) {
+    if constexpr (std::same_as<Z, integer>) {
+      if (k > 0 && bit_length(divisor) <= short_divisor_bits) {
+        divide_fraction(quotient, static_cast<int128>(rest), static_cast<int128>(divisor));
+        break;
+      }
+    }
     if (k > 0) rest = rest * limb_base;
     const Z digit = rest / divisor;
     if (bit_length(digit) > limb_bits) quotient.set_whole(limb_base);  // refuses

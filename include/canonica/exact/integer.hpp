@@ -73,6 +73,10 @@ class integer {
     }
     return static_cast<long long>(small_);
   }
+  constexpr explicit operator int128() const {
+    if (is_wide_) past_limit("canonica: an exact integer does not fit in 128 bits");
+    return small_;
+  }
   explicit operator unbounded_integer() const { return unbounded_integer(widened()); }
 
   constexpr integer operator-() const {

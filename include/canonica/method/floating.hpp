@@ -27,6 +27,19 @@ concept definition = requires {
   { Def::is_legendre } -> std::convertible_to<bool>;
 };
 
+/// A definition that rounds its `whole_type` for one `part` of a step.
+template <class Def>
+concept substep_definition = definition<Def> && definition<typename Def::whole_type>;
+
+template <definition Def>
+constexpr auto part_of() {
+  if constexpr (substep_definition<Def>) {
+    return Def::part;
+  } else {
+    return whole_step();
+  }
+}
+
 template <std::copyable List, class... Item>
 constexpr List list_with(const Item&... item) {
   List result;
@@ -59,18 +72,27 @@ inline constexpr ball<Limbs> exact_entry_ball =
     enclose<Limbs>(exact_line(Def::value(), Line)[J], Limbs);
 
 template <definition Def, tableau_line Line, std::size_t Limbs, std::size_t... J>
+constexpr balls<Limbs> make_line_balls(std::index_sequence<J...>);
+
+template <definition Def, tableau_line Line, std::size_t Limbs>
+inline constexpr balls<Limbs> line_balls =
+    make_line_balls<Def, Line, Limbs>(std::make_index_sequence<Def::stages>());
+
+template <substep_definition Def, tableau_line Line, std::size_t Limbs, std::size_t J>
+inline constexpr ball<Limbs> substep_entry_ball =
+    Def::part.scaled(Line, line_balls<typename Def::whole_type, Line, Limbs>[J]);
+
+template <definition Def, tableau_line Line, std::size_t Limbs, std::size_t... J>
 constexpr balls<Limbs> make_line_balls(std::index_sequence<J...>) {
-  if constexpr (Def::is_legendre) {
+  if constexpr (substep_definition<Def>) {
+    return list_with<balls<Limbs>>(substep_entry_ball<Def, Line, Limbs, J>...);
+  } else if constexpr (Def::is_legendre) {
     return enclose_line<typename Def::field_type, Limbs>(Def::value(), Line,
                                                          nodes_constant<*Def::value().rule, Limbs>);
   } else {
     return list_with<balls<Limbs>>(exact_entry_ball<Def, Line, Limbs, J>...);
   }
 }
-
-template <definition Def, tableau_line Line, std::size_t Limbs>
-inline constexpr balls<Limbs> line_balls =
-    make_line_balls<Def, Line, Limbs>(std::make_index_sequence<Def::stages>());
 
 /// The first attempt at a line, which decides nearly every entry.
 template <builtin_float T, std::size_t Stages>
@@ -99,22 +121,55 @@ inline constexpr std::size_t first_limbs = format_of<T>().digits <= 64 ? 4 : 5;
 /// constant expression, which compilers limit.
 inline constexpr std::size_t last_limbs = 11;
 
+/// A number known by a ball `enclosure<Limbs>()` of any size, and by a test `equals(q)` that says
+/// true only if it is exactly the rational q.
+template <class Number>
+concept enclosed_number = requires(const rational& q) {
+  { Number::equals(q) } -> std::same_as<bool>;
+};
+
+template <builtin_float T>
+struct quick_number {
+  T value{};
+  bool decided = false;
+
+  template <std::size_t Limbs>
+  constexpr explicit quick_number(const ball<Limbs>& x) : decided(round_quickly(x, value)) {}
+};
+
+/// The second and third attempts.
+template <builtin_float T, enclosed_number Number>
+constexpr T rounded_with_care() {
+  constexpr auto exact = round_ball<integer>(Number::template enclosure<first_limbs<T>>(),
+                                             format_of<T>(), Number::equals);
+  if constexpr (exact.has_value()) {
+    return to_float<T>(*exact);
+  } else {
+    constexpr quick_number<T> last(Number::template enclosure<last_limbs>());
+    static_assert(last.decided,
+                  "canonica: an entry is too close to zero or to a tie to be rounded with "
+                  "certainty; perturb the kernel or use another rule");
+    return last.value;
+  }
+}
+
+template <definition Def, tableau_line Line, std::size_t J>
+struct tableau_entry {
+  template <std::size_t Limbs>
+  static constexpr ball<Limbs> enclosure() {
+    return line_balls<Def, Line, Limbs>[J];
+  }
+  static constexpr bool equals(const rational& q) {
+    return part_of<Def>().equals(Def::value(), Line, J, q);
+  }
+};
+
 template <builtin_float T, definition Def, tableau_line Line, std::size_t J>
 constexpr T rounded_entry() {
-  constexpr std::size_t limbs = first_limbs<T>;
-  if constexpr (quick_constant<T, Def, Line, limbs>.decided[J]) {
-    return quick_constant<T, Def, Line, limbs>.value[J];
+  if constexpr (quick_constant<T, Def, Line, first_limbs<T>>.decided[J]) {
+    return quick_constant<T, Def, Line, first_limbs<T>>.value[J];
   } else {
-    constexpr auto entry =
-        round_entry(Def::value(), Line, J, line_balls<Def, Line, limbs>[J], format_of<T>());
-    if constexpr (entry.has_value()) {
-      return to_float<T>(*entry);
-    } else {
-      static_assert(quick_constant<T, Def, Line, last_limbs>.decided[J],
-                    "canonica: an entry is too close to zero or to a tie to be rounded with "
-                    "certainty; perturb the kernel or use another rule");
-      return quick_constant<T, Def, Line, last_limbs>.value[J];
-    }
+    return rounded_with_care<T, tableau_entry<Def, Line, J>>();
   }
 }
 
@@ -150,7 +205,7 @@ struct class_tableau {
   class_tableau() {
     using F = std::conditional_t<std::same_as<typename Def::field_type, rational>,
                                  unbounded_rational, unbounded_surd>;
-    const auto digits = round_tableau(Def::template build<F>(), format_of<T>());
+    const auto digits = round_tableau(Def::template build<F>(), format_of<T>(), part_of<Def>());
     for (std::size_t j = 0; j < Def::stages; ++j) {
       c[j] = to_float<T>(digits.c[j]);
       for (std::size_t part = 0; part < Def::parts; ++part) {
@@ -163,17 +218,19 @@ struct class_tableau {
   }
 };
 
-/// Stands for an array of a class type, which cannot be constexpr: its entries are computed when
-/// they are first read.
-template <class T, definition Def, line_kind Of, std::size_t Part>
+/// Stands for an array of a class type, which cannot be constexpr: `Entries::get()` computes its
+/// entries when they are first read.
+template <std::size_t Size, class Entries>
 struct lazy_array {
-  static constexpr std::size_t size() { return Def::stages; }
-  const auto& operator[](std::size_t i) const { return entries()[i]; }
-  auto begin() const { return entries().begin(); }
-  auto end() const { return entries().end(); }
+  static constexpr std::size_t size() { return Size; }
+  const auto& operator[](std::size_t i) const { return Entries::get()[i]; }
+  auto begin() const { return Entries::get().begin(); }
+  auto end() const { return Entries::get().end(); }
+};
 
- private:
-  static const auto& entries() {
+template <class T, definition Def, line_kind Of, std::size_t Part>
+struct class_entries {
+  static const auto& get() {
     if constexpr (Of == line_kind::a) {
       return class_tableau<T, Def>::instance().a[Part];
     } else if constexpr (Of == line_kind::b) {

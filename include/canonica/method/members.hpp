@@ -44,8 +44,9 @@ concept entry_type = builtin_float<T> || class_float<T> || std::same_as<T, surd>
 /// The members spell out this type. With `auto`, a concept that only asks whether a method has
 /// a<T> would make the compiler compute the whole tableau.
 template <entry_type T, definition Def, line_kind Of, std::size_t Part>
-using member_array = std::conditional_t<class_float<T>, lazy_array<T, Def, Of, Part>,
-                                        entry_array<T, Def::stages, Of>>;
+using member_array =
+    std::conditional_t<class_float<T>, lazy_array<Def::stages, class_entries<T, Def, Of, Part>>,
+                       entry_array<T, Def::stages, Of>>;
 
 template <entry_type T, definition Def, line_kind Of, std::size_t Part>
 constexpr member_array<T, Def, Of, Part> make_member() {
@@ -88,6 +89,35 @@ struct two_weight_members : pair_members<Def> {
   static constexpr member_array<T, Def, line_kind::b, 1> b_hat =
       make_member<T, Def, line_kind::b, 1>();
 };
+
+/// An array that is put together from others, or from weights: `Maker::make<T>()` makes its
+/// `Maker::size` entries, or as many rows if `Maker::of` is line_kind::a.
+template <class Maker>
+concept array_maker = std::same_as<decltype(Maker::of), const line_kind>;
+
+template <entry_type T, array_maker Maker>
+struct made_once {
+  static const auto& get() {
+    static const auto entries = Maker::template make<T>();
+    return entries;
+  }
+};
+
+template <entry_type T, array_maker Maker>
+using made_array = std::conditional_t<class_float<T>, lazy_array<Maker::size, made_once<T, Maker>>,
+                                      entry_array<T, Maker::size, Maker::of>>;
+
+template <entry_type T, array_maker Maker>
+constexpr made_array<T, Maker> make_array() {
+  if constexpr (class_float<T>) {
+    return {};
+  } else {
+    return Maker::template make<T>();
+  }
+}
+
+template <entry_type T, array_maker Maker>
+inline constexpr made_array<T, Maker> array_constant = make_array<T, Maker>();
 
 }  // namespace detail::maths
 

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 
+#include <canonica/method/composed.hpp>
 #include <canonica/proof/check_result.hpp>
 #include <canonica/proof/search.hpp>
 
@@ -147,10 +148,27 @@ struct mirrored_stages {
   static constexpr bool holds = stage<I>.holds();
 };
 
+/// Whether the first `size` weights read the same in both directions.
+template <field F, std::size_t Capacity>
+constexpr check_result<F> check_palindrome(const weight (&at)[Capacity], std::size_t size) {
+  for (std::size_t i = 0, j = size - 1; i < j; ++i, --j) {
+    if (at[i].value == at[j].value) continue;
+    return {condition::mirrored_weights, 0, i, j, static_cast<F>(at[i].value - at[j].value)};
+  }
+  return {};
+}
+
 /// check_symmetric, with each stage a constant of its own.
 template <definition Def>
 constexpr check_result<typename Def::field_type> prove_symmetric() {
-  if constexpr (Def::is_legendre) {
+  using F = typename Def::field_type;
+  if constexpr (split_definition<Def>) {
+    constexpr const auto& flows = Def::flows_type::flows;
+    if (flows.size % 2 == 0) return {condition::mirrored_weights, 0, 0, 0, F(1)};
+    return check_palindrome<F>(flows.at, flows.size);
+  } else if constexpr (composed_definition<Def>) {
+    return check_palindrome<F>(Def::weights.at, Def::weights.size);
+  } else if constexpr (Def::is_legendre) {
     return check_legendre_symmetric(Def::value(), exactly_zero());
   } else {
     constexpr std::size_t i = first_failure<mirrored_stages<Def>, 0, Def::stages>();
