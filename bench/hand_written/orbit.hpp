@@ -1,10 +1,24 @@
-// What the hand-written Gauss methods share: compensated state, and the rule for stopping.
+// What the hand-written methods share: compensated state, and the rule for stopping.
 #pragma once
 
 #include <cmath>
 #include <cstddef>
 
 namespace hand_written {
+
+/// The force of a problem, in the form that suits an explicit method.
+template <class Problem>
+struct explicit_force {
+  using state = typename Problem::state;
+
+  void operator()(double t, const state& q, state& acceleration) const {
+    if constexpr (requires { Problem::over_components(q, acceleration); }) {
+      Problem::over_components(q, acceleration);
+    } else {
+      Problem{}(t, q, acceleration);
+    }
+  }
+};
 
 template <class Problem>
 struct orbit {

@@ -1,1 +1,1 @@
-canonica_add_benchmark(twins twins.cpp)
+canonica_add_benchmark(twins twins.cpp splittings.cpp)

@@ -39,6 +39,15 @@ struct fpu_chain {
     acceleration[last] = tension(-q[last]) - left;
   }
 
+  /// The same force for explicit methods, in loops that the compiler can vectorise.
+  static void over_components(const state& __restrict q, state& __restrict acceleration) {
+    const auto tension = [](double d) { return d + d * d * d; };
+    acceleration[0] = tension(q[1] - q[0]) - tension(q[0]);
+    for (std::size_t i = 1; i + 1 < masses; ++i)
+      acceleration[i] = tension(q[i + 1] - q[i]) - tension(q[i] - q[i - 1]);
+    acceleration[masses - 1] = tension(-q[masses - 1]) - tension(q[masses - 1] - q[masses - 2]);
+  }
+
   static long double energy(const auto& q, const auto& v) {
     long double total = 0;
     long double before = 0;

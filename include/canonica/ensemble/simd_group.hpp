@@ -28,11 +28,12 @@ class simd_group {
 
   equations_type equations;
   stopping_rule<R, Model::lanes> rule;
-  V change = 0;             ///< of the stages, in the last sweep
-  mask_of<V> fresh{};       ///< the lanes that have no starting guess
-  mask_of<V> flagged{};     ///< the lanes whose members must be taken out and treated alone
-  mask_of<V> unresolved{};  ///< the lanes whose last step was far too long to trust
-  bool has_slope = false;   ///< a splitting has taken a step since the lanes were filled
+  V change = 0;                ///< of the stages, in the last sweep
+  mask_of<V> fresh{};          ///< the lanes that have no starting guess
+  mask_of<V> flagged{};        ///< the lanes whose members must be taken out and treated alone
+  mask_of<V> unresolved{};     ///< the lanes whose last step was far too long to trust
+  bool has_slope = false;      ///< a splitting has taken a step since the lanes were filled
+  std::size_t first_call = 0;  ///< of a splitting's present step
   lane_parameter parameter{};
   /// The time at which the members' own records stand.
   ensemble_clock<R> recorded;

@@ -54,10 +54,12 @@ class group_list {
   CANONICA_ONE_COPY bool step() const {
     if constexpr (E::shape.splits) {
       using solver = splitting_evaluation<E>;
-      each([](group& g) CANONICA_INLINE { solver::begin(g.equations, g.has_slope); });
+      each([](group& g)
+               CANONICA_INLINE { g.first_call = solver::begin(g.equations, g.has_slope, false); });
       repeat<solver::call_count, false>([&](std::size_t n) CANONICA_INLINE {
-        each([n](group& g)
-                 CANONICA_INLINE { solver::make_call(g.equations, n, g.has_slope, false); });
+        each([n](group& g) CANONICA_INLINE {
+          if (n >= g.first_call) solver::make_call(g.equations, n, false);
+        });
       });
     } else if constexpr (Model::is_explicit) {
       using solver = explicit_evaluation<E>;

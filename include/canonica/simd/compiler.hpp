@@ -67,8 +67,8 @@ CANONICA_INLINE constexpr void repeat(Body&& body) {
 /// The same object, with its contents hidden from the optimiser. Constants that do not fit the
 /// registers are then read where they are used, rather than first copied to the stack.
 template <std::destructible T>
-CANONICA_INLINE inline const T& opaque(const T& object) {
-  const T* address = &object;
+CANONICA_INLINE inline T& opaque(T& object) {
+  T* address = &object;
   __asm__ volatile("" : "+r"(address));
   return *address;
 }

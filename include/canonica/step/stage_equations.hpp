@@ -278,6 +278,10 @@ class stage_equations {
     each_variable([&](auto& part, std::size_t /*v*/) CANONICA_INLINE {
       part.template commit<!pattern.is_explicit && Members == 1>(where);
     });
+    advance_time();
+  }
+
+  CANONICA_INLINE void advance_time() {
     t_carry = add_with_carry<N>(t, h + t_carry);
     if constexpr (Members == 1) ++work.steps;
   }

@@ -28,6 +28,17 @@ inline constexpr std::size_t most_unrolled_components = 32;
 /// Up to this many stages, the calls for single stages are written out too.
 inline constexpr std::size_t most_unrolled_calls = 4;
 
+/// A register that lies across two cache lines takes twice as long to load or store. And a load
+/// waits for any recent store to the same place in another page, so long rows must not be nearly a
+/// whole number of pages apart.
+constexpr std::size_t alignment_for(std::size_t least, std::size_t extent, std::size_t bytes,
+                                    layout shape) {
+  constexpr std::size_t page = 4096;
+  if (extent == dynamic) return alignof(std::max_align_t);
+  if (shape.unrolled || least > register_bytes) return least;
+  return extent * bytes >= page ? page / 8 : register_bytes;
+}
+
 template <state State, layout Layout, bool HasStages, bool HasIncrements>
 class variable {
  public:
@@ -51,18 +62,23 @@ class variable {
       extent != dynamic && sizeof(argument) <= most_local_bytes && simd_real<R>;
   static constexpr bool keeps_slope = HasIncrements && (Layout.splits || !local_arguments);
   using stage_block = std::conditional_t<in_place, argument, buffer<V, extent>>;
+  template <std::destructible Row>
+  static constexpr std::size_t row_alignment =
+      alignment_for(alignof(Row), extent, sizeof(V), Layout);
 
  public:
-  value_type value;
-  buffer<N, extent> carry{};
+  alignas(row_alignment<value_type>) value_type value;
+  alignas(row_alignment<N>) buffer<N, extent> carry{};
   /// 1 / (|value| + |last change|): measures changes free of the component's unit.
-  buffer<N, extent> inverse_scale{};
+  alignas(row_alignment<N>) buffer<N, extent> inverse_scale{};
   /// The pending change of a step, and scratch space before that.
-  buffer<N, extent> change{};
-  optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
-  optional_member<HasIncrements, std::array<buffer<V, extent>, Layout.blocks()>> increments{};
+  alignas(row_alignment<N>) buffer<N, extent> change{};
+  alignas(row_alignment<stage_block>)
+      optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
+  alignas(row_alignment<V>)
+      optional_member<HasIncrements, std::array<buffer<V, extent>, Layout.blocks()>> increments{};
   /// What the callable writes into, unless that is a local.
-  optional_member<keeps_slope, argument> slope{};
+  alignas(row_alignment<argument>) optional_member<keeps_slope, argument> slope{};
   bool output_was_resized = false;
 
   variable() : value() {}
