@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <initializer_list>
 #include <string_view>
+#include <tuple>
 #include <type_traits>
 
 #include <boost/hana/bool.hpp>
@@ -119,6 +120,39 @@ inline constexpr auto one_method_of_each_family = boost::hana::make_tuple(
     entry_for<radau_iia_pair_family, 3>, entry_for<gauss_ia_pair_family, 2>,
     entry_for<radau_iia_family, 2>, entry_for<hbvm_family, 4, 2>);
 
+struct splitting_description {
+  std::string_view name;  // as C++ spells it
+  std::string_view title;
+  std::string_view source;
+};
+
+/// The entry has a number, and not the method, as its template argument. Otherwise each call on it
+/// would make the compiler read that method's weights, in search of friend functions.
+template <std::size_t K>
+struct splitting_entry : splitting_description {
+  using type = std::tuple_element_t<K, std::tuple<verlet, blanes_moan<4>, blanes_moan<6>,
+                                                  kahan_li<8>, blanes_casas_escorihuela<8>>>;
+};
+
+inline constexpr std::string_view blanes_moan_2002 =
+    "S. Blanes and P. C. Moan, Practical symplectic partitioned Runge-Kutta and "
+    "Runge-Kutta-Nystrom methods, 2002";
+
+inline constexpr auto published_splittings = boost::hana::make_tuple(
+    splitting_entry<0>{{"verlet", "Stormer-Verlet",
+                        "L. Verlet, Computer \"experiments\" on classical fluids, 1967"}},
+    splitting_entry<1>{{"blanes_moan<4>", "Blanes-Moan S6", blanes_moan_2002}},
+    splitting_entry<2>{{"blanes_moan<6>", "Blanes-Moan SRKN11b", blanes_moan_2002}},
+    splitting_entry<3>{{"kahan_li<8>", "Kahan-Li composition",
+                        "W. Kahan and R.-C. Li, Composition constants for raising the orders of "
+                        "unconventional schemes for ordinary differential equations, 1997"}},
+    splitting_entry<4>{{"blanes_casas_escorihuela<8>", "Blanes-Casas-Escorihuela A19",
+                        "S. Blanes, F. Casas and A. Escorihuela-Tomas, Runge-Kutta-Nystrom "
+                        "symplectic splitting methods of order 8, 2022"}});
+
+template <class Entry>
+concept catalogue_entry = exact_method<typename Entry::type>;
+
 /// A filter decides the type of the result, so its answer can depend on its own type alone.
 template <class P>
 concept stateless = std::is_empty_v<P> && std::default_initializable<P>;
@@ -130,20 +164,21 @@ concept predicate_on = requires {
 };
 
 /// One predicate after another, so that each is compiled only for the methods that are left.
-template <exact_method... Ms>
-constexpr auto filter_entries(const boost::hana::tuple<method_entry<Ms>...>& entries) {
+template <catalogue_entry... Entries>
+constexpr auto filter_entries(const boost::hana::tuple<Entries...>& entries) {
   return entries;
 }
 
-template <exact_method... Ms, stateless First, stateless... Rest>
-constexpr auto filter_entries(const boost::hana::tuple<method_entry<Ms>...>& entries,
-                              First /*first*/, Rest... rest) {
-  constexpr bool is_predicate = (predicate_on<First, Ms> && ...);
+template <catalogue_entry... Entries, stateless First, stateless... Rest>
+constexpr auto filter_entries(const boost::hana::tuple<Entries...>& entries, First /*first*/,
+                              Rest... rest) {
+  constexpr bool is_predicate = (predicate_on<First, typename Entries::type> && ...);
   static_assert(is_predicate,
                 "canonica: a predicate takes the method as a template argument and returns a "
                 "constant bool; write it as []<class M>() { return M::stages == 2; }");
   if constexpr (is_predicate) {
-    const auto passes = []<exact_method M>(const method_entry<M>&) {
+    const auto passes = []<catalogue_entry Entry>(const Entry&) {
+      using M = typename Entry::type;
       return boost::hana::bool_c<static_cast<bool>(First().template operator()<M>())>;
     };
     return filter_entries(boost::hana::filter(entries, passes), rest...);
@@ -170,7 +205,7 @@ struct symmetric_predicate {
 struct pair_predicate {
   template <exact_method M>
   constexpr bool operator()() const {
-    return requires { typename M::kernel_hat_type; };
+    return M::definition_type::parts == 2;
   }
 };
 
@@ -205,6 +240,16 @@ inline constexpr auto methods = detail::maths::one_method_of_each_family;
 template <detail::maths::stateless... Predicates>
 constexpr auto methods_where(Predicates... predicates) {
   return detail::maths::filter_entries(methods, predicates...);
+}
+
+/// The published explicit methods, each as its `name`, `title`, `source` and `type`. They are not
+/// among `methods`, since they run only on the `second_order` and `separable` forms.
+inline constexpr auto splittings = detail::maths::published_splittings;
+
+/// As `methods_where`, of the entries of `splittings`.
+template <detail::maths::stateless... Predicates>
+constexpr auto splittings_where(Predicates... predicates) {
+  return detail::maths::filter_entries(splittings, predicates...);
 }
 
 inline constexpr detail::maths::symplectic_predicate symplectic;

@@ -11,6 +11,7 @@
 #include <canonica/proof/composition.hpp>
 #include <canonica/proof/order.hpp>
 #include <canonica/proof/report.hpp>
+#include <canonica/proof/separable_symmetry.hpp>
 #include <canonica/proof/stability.hpp>
 #include <canonica/proof/symmetric.hpp>
 #include <canonica/proof/symplectic.hpp>

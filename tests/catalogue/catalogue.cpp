@@ -118,6 +118,19 @@ TEST_CASE("a predicate of the user's sees only the methods that passed the earli
         "lobatto_iiia_iiib<3> lobatto_iiic_pair<3> radau_iia_pair<3>");
 }
 
+TEST_CASE("the splittings are listed apart, and filtered alike") {
+  CHECK(names_of(catalogue::splittings_where(catalogue::symplectic, catalogue::symmetric,
+                                             catalogue::pair)) ==
+        "verlet blanes_moan<4> blanes_moan<6> kahan_li<8> blanes_casas_escorihuela<8>");
+  std::string stages;
+  boost::hana::for_each(catalogue::splittings, [&]<class Entry>(const Entry&) {
+    stages += std::to_string(Entry::type::stages) + ' ';
+  });
+  CHECK(stages == "2 7 12 18 20 ");
+  CHECK(names_of(catalogue::splittings_where([]<class M>() { return cn::is_order_proved<M>; })) ==
+        "verlet");
+}
+
 TEST_CASE("a predicate cannot carry a value") {
   const auto has_stages = [](std::size_t n) { return [n]<class M>() { return M::stages == n; }; };
   static_assert(!is_accepted<decltype(has_stages(2))>);

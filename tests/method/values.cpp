@@ -228,6 +228,62 @@ TEST_CASE("pruning never changes the order") {
   CHECK(above_bound > 10);
 }
 
+TEST_CASE("pruning never changes the order on separable or Nystrom problems") {
+  std::mt19937 random(14);
+  const auto below = [&](std::size_t n) { return static_cast<std::size_t>(random()) % n; };
+  const vec<Q> rules[] = {{0, Q(2, 3)}, {0, Q(1, 2), 1}, {0, Q(1, 4), Q(1, 2), Q(3, 4), 1}};
+  int above_general = 0, above_separable = 0;
+  for (int trial = 0; trial < 250; ++trial) {
+    const vec<Q>& nodes = rules[std::min(below(5), std::size_t{2})];
+    const auto draw = [&] {
+      const std::size_t alpha = below(4), beta = below(4);
+      matrix<Q> kernel = general_kernel<Q>(alpha, beta);
+      add_term(kernel, beta + below(3), alpha + below(3), Q(below(3), 2));
+      return interpolatory_scheme<Q>(kernel, nodes);
+    };
+    const scheme<Q> first = draw();
+    scheme<Q> method = trial % 4 == 0 ? first : paired(first, draw());
+    if (trial % 7 == 0) method.c[below(method.size)] = Q(1, 3);
+    if (trial % 9 == 0) {
+      const Q x(below(7), 6), y(below(5), 4);
+      method = splitting_scheme<Q>({x, 1 - x - x, x}, {y, 1 - y, 0});
+    }
+    INFO("trial ", trial);
+    const auto general = find_order(method);
+    const int separable = find_order_on(problem_class::separable, method, general).order;
+    const int nystrom = find_order_on(problem_class::nystrom, method, general).order;
+    REQUIRE(separable == restricted_order_by_all_trees(method, false));
+    REQUIRE(nystrom == restricted_order_by_all_trees(method, true));
+    above_general += separable > general.order ? 1 : 0;
+    above_separable += nystrom > separable ? 1 : 0;
+  }
+  CHECK(above_general > 10);
+  CHECK(above_separable > 5);
+}
+
+TEST_CASE("a splitting is symmetric on separable problems just if its flows are a palindrome") {
+  std::mt19937 random(3);
+  int symmetric = 0;
+  for (int trial = 0; trial < 300; ++trial) {
+    // Weights of zero make stages that repeat others, or that nothing uses.
+    vec<Q> weights[2];
+    flow_sequence<8> flows;
+    for (std::size_t k = 0; k < 8; ++k) {
+      const auto w = static_cast<int>(random() % 3);
+      weights[k % 2].push_back(w);
+      flows.append(k % 2 == 1, {w});
+    }
+    if (flows.size < 2) continue;
+    const bool palindrome =
+        flows.size % 2 == 1 && check_palindrome<rational>(flows.at, flows.size).holds();
+    INFO("trial ", trial);
+    REQUIRE(check_separable_symmetric(splitting_scheme<Q>(weights[0], weights[1])).holds() ==
+            palindrome);
+    symmetric += palindrome ? 1 : 0;
+  }
+  CHECK(symmetric > 10);
+}
+
 TEST_CASE("order 8 is settled with no budget for trees") {
   // HBVM(5, 4) has order 8 and B(10), so only a tree of 9 vertices can show that.
   const auto found = find_order(all_families()[10].build<Q>(5, 4), exactly_zero(), 0);
@@ -285,6 +341,12 @@ TEST_CASE("without pruning, every tree is listed") {
   CHECK(distinct({1, {1}, {0}}, 5) == 9);
   CHECK(distinct({1, {1}, {0}}, 6) == 20);
   CHECK(distinct({1, {1}, {0}}, 7) == 48 + 1);
+  // The root's colour fixes all others in a separable tree. The special Nystrom trees number 6 and
+  // 10 at these orders, and a root q adds a vertex to each.
+  CHECK(distinct({2, {1, 1}, {}, problem_class::separable}, 6) == 20);
+  const forest_index<dynamic> nystrom({2, {1, 1}, {}, problem_class::nystrom}, 5);
+  CHECK(nystrom.root_count(4, p_colour) == 6);
+  CHECK(nystrom.root_count(5, p_colour) == 10);
 }
 
 TEST_CASE("rounded decimals hold to so many digits, and no further") {

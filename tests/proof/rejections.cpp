@@ -15,6 +15,34 @@ static_assert(assert_symmetric<radau_iia<2>>);
 static_assert(assert_order<typed_rk<published::classical>, 5>);
 #endif
 
+#ifdef REJECT_NYSTROM_ORDER_TOO_LOW  // order 4, checked to 15 digits
+static_assert(assert_nystrom_order<blanes_moan<4>, 6>);
+#endif
+
+#ifdef REJECT_TOO_FEW_DIGITS  // too few digits to tell the order
+constexpr auto coarse = symmetric_weights<3>(decimal("1.4"));
+constexpr int x = order<composition<verlet, coarse>>;
+#endif
+
+#ifdef REJECT_MISTYPED_WEIGHT  // the kicks of a splitting must sum to 1
+constexpr auto drifts = weights(1);
+constexpr auto kicks = weights(decimal("0.5000"), decimal("0.5010"));
+constexpr int x = order<splitting<drifts, kicks>>;
+#endif
+
+#ifdef REJECT_FLOATING_WEIGHT  // write a weight as decimal
+constexpr auto halves = weights(0.5, fraction(1, 2));
+#endif
+
+#ifdef REJECT_BASE_NOT_SYMMETRIC  // must be a symmetric method
+constexpr auto halves = symmetric_weights<2>();
+constexpr int x = order<composition<radau_iia<2>, halves>>;
+#endif
+
+#ifdef REJECT_EXACT_PROPERTY_OF_DECIMALS  // the weights of this method are decimals
+constexpr int x = largest_b<blanes_moan<4>>;
+#endif
+
 #ifdef REJECT_ORDER_NOT_SETTLED  // is the lower bound that was proved
 // With no budget for trees, the one that limits this pair to order 9 is never reached.
 constexpr int x = detail::maths::settled_order<gauss_ia_pair<5>::definition_type, 0>();

@@ -21,6 +21,9 @@ struct fixed_text {
   constexpr std::size_t size() const { return std::char_traits<char>::length(text); }
   constexpr operator std::string_view() const { return text; }
   friend constexpr bool operator==(const fixed_text& x, std::string_view y) { return x.text == y; }
+  friend constexpr bool operator==(const fixed_text& x, const fixed_text& y) {
+    return x == std::string_view(y);
+  }
 };
 
 /// Appends to a fixed_text.

@@ -98,7 +98,8 @@ struct block_array {
       for (std::size_t i = 0; i < Base::stages; ++i) {
         if constexpr (Of == line_kind::a) {
           const auto& b = array_constant<T, block_array<Base, Weights, line_kind::b, Part>>;
-          for (std::size_t j = 0; j < first; ++j) result[first + i][j] = b[j];
+          // The zeros are assigned too, since GCC 12 cannot read a surd that `{}` has left here.
+          for (std::size_t j = 0; j < size; ++j) result[first + i][j] = j < first ? b[j] : T(0);
           for (std::size_t j = 0; j < Base::stages; ++j)
             result[first + i][first + j] = entries[i][j];
         } else {
@@ -131,16 +132,16 @@ struct block_definition {
   template <std::size_t Part>
   static constexpr scheme<surd> part_scheme = [] {
     if constexpr (has_exact_tableau<stages, digits>()) {
-      const auto as_vec = [](const std::array<surd, stages>& entries) {
-        vec<surd> result;
-        for (const surd& entry : entries) result.push_back(entry);
-        return result;
-      };
+      constexpr const auto& rows = array_constant<surd, array<line_kind::a, Part>>;
       matrix<surd> a;
-      for (const auto& row : array_constant<surd, array<line_kind::a, Part>>)
-        a.push_back(as_vec(row));
-      return tableau_scheme<surd>(a, as_vec(array_constant<surd, array<line_kind::b, Part>>),
-                                  as_vec(array_constant<surd, array<line_kind::c, 0>>));
+      vec<surd> b, c;
+      for (std::size_t i = 0; i < stages; ++i) {
+        a.push_back({});
+        for (std::size_t j = 0; j < stages; ++j) a[i].push_back(rows[i][j]);
+        b.push_back(array_constant<surd, array<line_kind::b, Part>>[i]);
+        c.push_back(array_constant<surd, array<line_kind::c, 0>>[i]);
+      }
+      return tableau_scheme<surd>(a, b, c);
     } else {
       return splitting_scheme<surd>(unit_vector<surd>(1, 0), unit_vector<surd>(1, 0));
     }

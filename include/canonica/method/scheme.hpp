@@ -18,6 +18,9 @@ namespace canonica::detail::maths {
 /// bases the inner product is diagonal: sum of b_i u_i v_i = sum of metric[k] u[k] v[k].
 template <field F>
 struct scheme {
+  using number = F;
+  using vector = vec<F>;
+
   std::size_t size = 0;   // stages
   std::size_t parts = 1;  // 2 for a pair, whose second part acts on p
   std::optional<quadrature> rule;
@@ -26,9 +29,12 @@ struct scheme {
   vec<F> one;  // the vector that is 1 at every stage
   vec<F> c;
 
-  /// sum b_i u_i v_i, with the weights of one part.
+  /// A v, and sum b_i u_i v_i, for one part. A single method serves as its own second part.
+  constexpr vec<F> times_a(std::size_t part, const vec<F>& v) const {
+    return times_column<F>(a[part % parts], v);
+  }
   constexpr F inner(std::size_t part, const vec<F>& u, const vec<F>& v) const {
-    return dot<F>(weighted(part, u), v);
+    return dot<F>(weighted(part % parts, u), v);
   }
   /// The row that takes v to inner(part, u, v).
   constexpr vec<F> weighted(std::size_t part, const vec<F>& u) const {

@@ -12,6 +12,7 @@
 #include <canonica/exact/text.hpp>
 #include <canonica/proof/locate.hpp>
 #include <canonica/proof/order.hpp>
+#include <canonica/proof/separable_symmetry.hpp>
 
 namespace canonica {
 namespace detail::maths {
@@ -32,7 +33,7 @@ struct structure_report {
 
 struct tree_report {
   fixed_text<message_capacity> tree;
-  surd residual;  // b.Phi - 1 / gamma
+  surd residual;  // b.Phi - 1 / gamma; to three digits if the weights are decimals
   fixed_text<message_capacity> message;
 };
 
@@ -47,6 +48,11 @@ constexpr const char* formula_of(condition failed, std::size_t part, bool is_pai
       return "c_i + c_j - 1";
     case condition::mirrored_weights:
       return part == 0 ? "b_i - b_j" : "b_hat_i - b_hat_j";
+    case condition::adjoint_weights:
+      return part == 0 ? "the weight of stage i of q - that in the adjoint method"
+                       : "the weight of stage i of p - that in the adjoint method";
+    case condition::mirrored_substeps:
+      return "w_i - w_j";
     default:
       return part == 0 ? "a_ij + its mirror image - b_j" : "a_hat_ij + its mirror image - b_hat_j";
   }
@@ -148,34 +154,97 @@ constexpr structure_report make_structure_report() {
   return report;
 }
 
-template <proof_subject M, property Of>
+/// For a failure that names stages or substeps by itself.
+template <exact_field F>
+constexpr structure_report plain_report(const check_result<F>& failure) {
+  text_writer<message_capacity> out;
+  const bool of_substeps = failure.failed == condition::mirrored_substeps;
+  write_pair(out, of_substeps ? "substeps" : "stages", failure.i, failure.j);
+  write(out, formula_of(failure.failed, failure.part, true));
+  write(out, " = ");
+  const surd exact = failure.residual;
+  write(out, exact);
+  const auto approximate = midpoint_as<double>(enclose<residual_limbs>(exact, residual_limbs));
+  return {false, failure.i, failure.j, exact, approximate, out.result};
+}
+
+/// A composition that is not symplectic has the report of its base.
+template <definition Def, property Of, bool HasStages>
 constexpr structure_report report_on() {
-  using Def = definition_of<M>;
   if constexpr (result_of<Def, Of>().holds()) {
     return {};
+  } else if constexpr (composed_definition<Def> && Of == property::symplectic) {
+    return report_on<typename Def::base_definition, Of, true>();
+  } else if constexpr (split_definition<Def> || composed_definition<Def>) {
+    return plain_report(result_of<Def, Of>());
   } else if constexpr (Def::has_closed_form) {
     return make_structure_report<closed_form_definition<Def>, Of, true>();
   } else {
-    return make_structure_report<Def, Of, exact_method<M>>();
+    return make_structure_report<Def, Of, HasStages>();
   }
 }
 
 template <definition Def>
+constexpr structure_report report_on_separable_symmetry() {
+  if constexpr (has_one_symmetry<Def>()) {
+    return report_on<Def, property::symmetric, true>();
+  } else if constexpr (separable_symmetric_result<Def>.holds()) {
+    return {};
+  } else {
+    return plain_report(separable_symmetric_result<Def>);
+  }
+}
+
+/// Writes a residual, and returns it as a report holds it.
+template <exact_field F>
+constexpr surd write_residual(text_sink auto& out, const F& residual) {
+  write(out, surd(residual));
+  return residual;
+}
+
+/// To three digits, as in -1.25e-7.
+constexpr surd write_residual(text_sink auto& out, const bounded_number& residual) {
+  quadruple scaled = residual.size();
+  if (scaled == 0) return {};  // the order was not settled, which is an error already
+  int exponent = 2;
+  for (; 2 * scaled < 199; scaled *= 10) --exponent;
+  for (; 2 * scaled >= 1999; scaled /= 10) ++exponent;
+  const auto digits = static_cast<unsigned>((2 * scaled + 1) / 2);
+  write(out, residual.value < 0 ? "-" : "");
+  write(out, digits / 100);
+  write(out, ".");
+  write(out, digits % 100, 2);
+  write(out, exponent < 0 ? "e-" : "e");
+  write(out, static_cast<unsigned>(exponent < 0 ? -exponent : exponent));
+  const rational size(power(integer(10), exponent - 2) * digits, power(integer(10), 2 - exponent));
+  return residual.value < 0 ? -size : size;
+}
+
+template <definition Def, problem_class Of>
 constexpr tree_report make_tree_report() {
-  constexpr int proved = settled_order<Def>();
-  constexpr order_result found = order_constant<Def>;
-  constexpr surd residual =
-      residual_of<Def, found.root, found.children.vertices, found.children.number>();
+  using trees = tree_conditions<Def, class_for<Def>(Of)>;
+  constexpr int proved = settled_order<Def, tree_budget, Of>();
+  constexpr order_result found = order_constant<Def, Of>;
+  constexpr auto residual =
+      trees::template make_residual<found.root, found.children.vertices, found.children.number>();
   text_writer<message_capacity> tree, out;
-  index_constant<Def, found.children.vertices>.write_tree(tree, found.root, found.children);
+  trees::template index<found.children.vertices>.write_tree(tree, found.root, found.children);
   write(out, "order ");
   write(out, static_cast<unsigned>(proved));
+  if constexpr (digits_of<Def>() != 0) {
+    write(out, ", checked to ");
+    write(out, static_cast<unsigned>(checked_digits<Def, Of>()));
+    write(out, " digits");
+  }
   write(out, "; the tree ");
   write(out, tree.result.text);
   write(out, " has the residual ");
-  write(out, residual);
-  return {tree.result, residual, out.result};
+  const auto reported = write_residual(out, residual);
+  return {tree.result, reported, out.result};
 }
+
+template <definition Def, problem_class Of>
+inline constexpr tree_report tree_constant = make_tree_report<Def, Of>();
 
 /// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
 /// a space where they can.
@@ -222,20 +291,43 @@ constexpr bool assert_no_message() {
   return fail_with<Report>(std::make_index_sequence<count_pieces(Report.message)>());
 }
 
+template <definition Def, problem_class Of, int Order>
+constexpr bool assert_order_on() {
+  if constexpr (order_constant<Def, Of>.order >= Order) {
+    return true;
+  } else {
+    return assert_no_message<tree_constant<Def, Of>>();
+  }
+}
+
 }  // namespace detail::maths
 
 /// `holds`; and if not, the stages `i` and `j`, the `residual` there, and a `message`.
 template <detail::maths::proof_subject M>
 inline constexpr detail::maths::structure_report symplecticity =
-    detail::maths::report_on<M, detail::maths::property::symplectic>();
+    detail::maths::report_on<detail::maths::definition_of<M>, detail::maths::property::symplectic,
+                             exact_method<M>>();
 template <detail::maths::proof_subject M>
 inline constexpr detail::maths::structure_report symmetry =
-    detail::maths::report_on<M, detail::maths::property::symmetric>();
+    detail::maths::report_on<detail::maths::definition_of<M>, detail::maths::property::symmetric,
+                             exact_method<M>>();
+template <exact_method M>
+inline constexpr detail::maths::structure_report separable_symmetry =
+    detail::maths::report_on_separable_symmetry<typename M::definition_type>();
 
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>
 inline constexpr detail::maths::tree_report failing_tree =
-    detail::maths::make_tree_report<typename M::definition_type>();
+    detail::maths::tree_constant<typename M::definition_type,
+                                 detail::maths::problem_class::general>;
+template <exact_method M>
+inline constexpr detail::maths::tree_report failing_separable_tree =
+    detail::maths::tree_constant<typename M::definition_type,
+                                 detail::maths::problem_class::separable>;
+template <exact_method M>
+inline constexpr detail::maths::tree_report failing_nystrom_tree =
+    detail::maths::tree_constant<typename M::definition_type,
+                                 detail::maths::problem_class::nystrom>;
 
 /// For static_assert: true, or a compile error that says where the proof fails.
 template <detail::maths::proof_subject M>
@@ -245,12 +337,16 @@ inline constexpr bool assert_symmetric = detail::maths::assert_no_message<symmet
 
 /// The same, of the order being at least Order.
 template <exact_method M, int Order>
-inline constexpr bool assert_order = [] {
-  if constexpr (proved_order<M> >= Order) {
-    return true;
-  } else {
-    return detail::maths::assert_no_message<failing_tree<M>>();
-  }
-}();
+inline constexpr bool assert_order =
+    detail::maths::assert_order_on<typename M::definition_type,
+                                   detail::maths::problem_class::general, Order>();
+template <exact_method M, int Order>
+inline constexpr bool assert_separable_order =
+    detail::maths::assert_order_on<typename M::definition_type,
+                                   detail::maths::problem_class::separable, Order>();
+template <exact_method M, int Order>
+inline constexpr bool assert_nystrom_order =
+    detail::maths::assert_order_on<typename M::definition_type,
+                                   detail::maths::problem_class::nystrom, Order>();
 
 }  // namespace canonica

@@ -153,7 +153,7 @@ template <field F, std::size_t Capacity>
 constexpr check_result<F> check_palindrome(const weight (&at)[Capacity], std::size_t size) {
   for (std::size_t i = 0, j = size - 1; i < j; ++i, --j) {
     if (at[i].value == at[j].value) continue;
-    return {condition::mirrored_weights, 0, i, j, static_cast<F>(at[i].value - at[j].value)};
+    return {condition::mirrored_substeps, 0, i, j, static_cast<F>(at[i].value - at[j].value)};
   }
   return {};
 }
@@ -164,7 +164,10 @@ constexpr check_result<typename Def::field_type> prove_symmetric() {
   using F = typename Def::field_type;
   if constexpr (split_definition<Def>) {
     constexpr const auto& flows = Def::flows_type::flows;
-    if (flows.size % 2 == 0) return {condition::mirrored_weights, 0, 0, 0, F(1)};
+    // A step that starts with one kind and ends with the other lacks the mirror image of its first.
+    if (flows.size % 2 == 0) {
+      return {condition::mirrored_substeps, 0, 0, flows.size, static_cast<F>(flows.at[0].value)};
+    }
     return check_palindrome<F>(flows.at, flows.size);
   } else if constexpr (composed_definition<Def>) {
     return check_palindrome<F>(Def::weights.at, Def::weights.size);

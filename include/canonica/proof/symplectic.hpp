@@ -7,6 +7,7 @@
 
 #include <cstddef>
 
+#include <canonica/method/composed.hpp>
 #include <canonica/proof/check_result.hpp>
 #include <canonica/proof/search.hpp>
 
@@ -64,14 +65,24 @@ struct symplectic_rows {
   static constexpr bool holds = row<I>.holds();
 };
 
-/// check_symplectic, with each row a constant of its own.
+/// check_symplectic, with each row a constant of its own. A splitting runs only on separable
+/// problems, where each drift and kick is an exact flow. Its residual is b_i b_hat_j, from the one
+/// of a_ji and a_hat_ij that is not zero, less b_i b_hat_j; so it vanishes whatever the weights.
+/// That of a composition is zero between steps, and w_k^2 times its base's within step k.
 template <definition Def>
 constexpr check_result<typename Def::field_type> prove_symplectic() {
-  constexpr std::size_t i = first_failure<symplectic_rows<Def>, 0, Def::stages>();
-  if constexpr (i < Def::stages) {
-    return symplectic_rows<Def>::template row<i>;
+  if constexpr (split_definition<Def>) {
+    return {};
+  } else if constexpr (composed_definition<Def>) {
+    constexpr auto of_base = prove_symplectic<typename Def::base_definition>();
+    return {of_base.failed, of_base.part, of_base.i, of_base.j, of_base.residual};
   } else {
-    return check_equal_weights(Def::value());
+    constexpr std::size_t i = first_failure<symplectic_rows<Def>, 0, Def::stages>();
+    if constexpr (i < Def::stages) {
+      return symplectic_rows<Def>::template row<i>;
+    } else {
+      return check_equal_weights(Def::value());
+    }
   }
 }
 
@@ -82,7 +93,7 @@ inline constexpr check_result<typename Def::field_type> symplectic_result = prov
 
 namespace canonica {
 
-/// Whether the conditions for symplecticity hold, for every Hamiltonian.
+/// Whether the conditions for symplecticity hold, for every Hamiltonian that M runs on.
 template <detail::maths::proof_subject M>
 inline constexpr bool is_symplectic =
     detail::maths::symplectic_result<detail::maths::definition_of<M>>.holds();
