@@ -32,7 +32,8 @@ Exit codes:
   4 past a limit    5 the integration failed    6 the output failed    130 interrupted)";
 
 constexpr const char* show_examples =
-    R"(A method is a family of `canonica list` with its stages, or rk or prk with a kernel and a rule.
+    R"(A method is a family of `canonica list` with its stages, or rk or prk with a kernel and a rule,
+or a splitting of `canonica list`, such as verlet or blanes_moan 4.
   kernels  skew S [LAMBDA], collocation S, diagonal S, general, symplectic, conjugate
   rules    gauss R, radau_left R, radau_right R, lobatto R, interpolatory NODE...
 
@@ -63,7 +64,8 @@ Examples:
   canonica run double_pendulum --tolerance 1e-10
   canonica run bodies.csv --gravity 6.6743e-11 --time 3.2e7
 
-Methods: )";
+Splittings, for every problem but double_pendulum:
+         )";
 
 /// The default for Python, Julia and Fortran: more than the 36 that quadruple precision needs.
 constexpr std::size_t digits_in_code = 40;
@@ -184,7 +186,8 @@ void declare_options(CLI::App& app, command_line& given) {
   add(command, "--require-order", "N", given.required_order, "Exit with 1 if the order is lower");
 
   command = app.add_subcommand("run", "Integrate a built-in problem, or your own bodies");
-  command->footer(run_examples + joined(runnable_methods(), "\n         "));
+  command->footer(run_examples + joined(runnable_splittings(), "\n         ") +
+                  "\nMethods: " + joined(runnable_methods(), "\n         "));
   add(command, "problem", "", given.file,
       "kepler, henon_heiles, solar_system, double_pendulum, a file, or -")
       ->required();
@@ -225,8 +228,7 @@ exit_code execute(int argc, char** argv, command_line& given) {
   if (app.got_subcommand("show")) {
     output("-").finish(show(given));
   } else if (app.got_subcommand("list")) {
-    output("-").finish(given.format == "json" ? as_json(list_families())
-                                              : as_text(list_families()));
+    output("-").finish(given.format == "json" ? as_json(list_methods()) : as_text(list_methods()));
   } else {
     reject_usage("a command is needed: list, show, check or run; see --help");
   }

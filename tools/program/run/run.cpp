@@ -203,7 +203,9 @@ void check_outputs(const run_options& options) {
 
 /// 1e-8 at order 2, and two digits more with each order. An orbit then takes a few thousand steps.
 canonica::automatic default_accuracy(const std::string& method) {
-  const int order = describe(method, notation::decimal, 1, false).order;
+  const description found = describe(method, notation::decimal, 1, false);
+  // Every problem that a splitting runs on here is of the second order.
+  const int order = found.is_splitting ? found.nystrom.order : found.order;
   if (order >= least_order_for_full_accuracy) return {};
   const double tolerance = 1 / std::pow(10.0, 2 * order + 4);
   say(method + " has order " + std::to_string(order) + ", so its automatic steps get the looser " +
@@ -287,7 +289,7 @@ exit_code run(const run_options& options) {
   const std::unique_ptr<any_integrator> integrator = make_any_integrator(method, chosen);
   if (!integrator) {
     reject_usage(method + " is not compiled into this program, which runs " +
-                 joined(runnable_methods(), ", ") +
+                 joined(runnable_methods(), ", ") + ", " + joined(runnable_splittings(), ", ") +
                  "; `canonica show --format cpp` exports any method for a program of your own");
   }
   const stepping steps = chosen_steps(options, chosen, method);
