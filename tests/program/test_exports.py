@@ -18,6 +18,7 @@ FROZEN_ALONE = """
 
 SAME_BITS = FROZEN_ALONE + """
 #include "pair.hpp"
+#include "s6.hpp"
 #include <canonica/methods.hpp>
 namespace cn = canonica;
 using pair = cn::lobatto_iiia_iiib<6>;
@@ -29,6 +30,11 @@ constexpr bool same = F::order == cn::order<M> &&
 static_assert(same<frozen::gauss_8, cn::gauss<8>, float, double, long double, cn::detail::widest_builtin>);
 static_assert(same<frozen::pair, pair, float, double, long double, cn::detail::widest_builtin>);
 static_assert(frozen::pair::a_hat<long double> == pair::a_hat<long double>);
+
+using s6 = cn::blanes_moan<4>;
+static_assert(same<frozen::s6, s6, double, long double> && frozen::s6::weight_digits == 15 &&
+              frozen::s6::b_hat<double> == s6::b_hat<double> && frozen::s6::is_splitting &&
+              frozen::s6::c_hat<double> == s6::c_hat<double>);
 
 template <class M, class T>
 auto end() {
@@ -47,10 +53,12 @@ FORTRAN = """
 program test
   use verlet, only: a_hat, hat_stages => stages
   use gauss_20
+  use blanes_moan_6, only: kicks => b_hat
   implicit none
   if (order /= 40 .or. hat_stages /= 2 .or. a_hat(2, 1) /= 0.5 .or. a_hat(1, 2) /= 0) error stop
   if (maxval(abs(matmul(a, c) - c**2 / 2)) > 1e-32_wp) error stop
   if (abs(sum(b * c**39) - 1 / 40.0_wp) > 1e-32_wp) error stop
+  if (abs(sum(kicks) - 1) > 1e-15) error stop
 end program
 """
 
@@ -70,6 +78,7 @@ class Exports(Case):
         folder = self.folder()
         self.export(folder / "gauss_8.hpp", "gauss 8", "-f", "cpp")
         self.export(folder / "pair.hpp", "lobatto_iiia_iiib 6", "-f", "cpp", "--name", "pair")
+        self.export(folder / "s6.hpp", "blanes_moan 4", "-f", "cpp", "--name", "s6")
         self.build_and_run(folder, "test.cpp", SAME_BITS, os.environ["CXX"], "-std=c++20", "-Wall",
                            "-Wextra", "-Wpedantic", "-Wconversion", "-Werror", f"-I{ROOT}/include",
                            "-idirafter", os.environ["BOOST"])
@@ -77,6 +86,7 @@ class Exports(Case):
     def test_fortran(self):
         folder = self.folder()
         modules = [self.export(folder / "gauss.f90", "gauss 20", "-f", "fortran", "-d", 40),
+                   self.export(folder / "srkn.f90", "blanes_moan 6", "-f", "fortran"),
                    self.export(folder / "verlet.f90", "lobatto_iiia_iiib 2", "-f", "fortran", "--name", "verlet")]
         self.build_and_run(folder, "test.f90", FORTRAN, os.environ["FC"], "-std=f2008", "-Wall", "-Werror", *modules)
 

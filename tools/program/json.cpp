@@ -157,14 +157,26 @@ json document(const char* format) {
   return out;
 }
 
+/// `name` is "order", "separable_order" or "nystrom_order".
+void add_order(json& out, const std::string& name, const found_order& found) {
+  out[name] = found.order;
+  out[name + "_is_settled"] = found.order_is_settled;
+  json& tree = out[name + "_fails"];
+  if (found.tree.empty()) return;
+  tree["tree"] = found.tree;
+  tree["residual"] = found.tree_residual;
+}
+
 void add_properties(json& out, const properties& method) {
   out["stages"] = method.stages;
   out["pair"] = method.is_pair();
   out["symplectic"] = !method.not_symplectic;
   out["symplectic_if_separable"] = method.symplectic_if_separable;
   out["symmetric"] = method.symmetry_is_decided ? json(!method.not_symmetric) : json();
-  out["order"] = method.order;
-  out["order_is_settled"] = method.order_is_settled;
+  out["symmetric_if_separable"] = !method.not_symmetric_if_separable;
+  add_order(out, "order", method);
+  add_order(out, "separable_order", method.separable);
+  add_order(out, "nystrom_order", method.nystrom);
   out["exact"] = !method.digits;
   out["holds_to_digits"] = or_null(method.digits);
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
@@ -175,10 +187,7 @@ void add_properties(json& out, const properties& method) {
   }
   out["symplecticity_fails"] = json_of(method.not_symplectic);
   out["symmetry_fails"] = json_of(method.not_symmetric);
-  json& tree = out["order_fails"];
-  if (method.tree.empty()) return;
-  tree["tree"] = method.tree;
-  tree["residual"] = method.tree_residual;
+  out["separable_symmetry_fails"] = json_of(method.not_symmetric_if_separable);
 }
 
 std::string dumped(const json& out) {
@@ -241,9 +250,9 @@ written_tableau read_json_tableau(const std::vector<text>& lines) {
   return tableau;
 }
 
-std::string as_json(const std::vector<family>& families) {
+std::string as_json(const method_list& methods) {
   json out = document("canonica-families");
-  for (const family& entry : families) {
+  for (const family& entry : methods.families) {
     json& item = out["families"].emplace_back();
     item["name"] = entry.name;
     item["parameters"] = entry.parameters;
@@ -254,6 +263,13 @@ std::string as_json(const std::vector<family>& families) {
     item["symmetric"] = entry.symmetric;
     item["min_stages"] = entry.min_stages;
     item["source"] = entry.source;
+  }
+  for (const description& entry : methods.splittings) {
+    json& item = out["splittings"].emplace_back();
+    item["name"] = entry.name;
+    item["title"] = entry.title;
+    item["source"] = entry.source;
+    add_properties(item, entry);
   }
   return dumped(out);
 }
@@ -272,15 +288,20 @@ std::string as_json(const description& method) {
   out["name"] = method.name;
   out["source"] = method.source;
   add_properties(out, method);
-  out["order_bound"] = method.order_bound;
-  out["order_bound_by"] = method.theorem;
+  out["splitting"] = method.is_splitting;
+  out["order_bound"] = method.is_splitting ? json() : json(method.order_bound);
+  out["order_bound_by"] = method.is_splitting ? json() : json(method.theorem);
   out["entry_digits"] = method.entry_digits != 0 ? json(method.entry_digits) : json();
   out["c"] = method.entries.c;
   out["b"] = method.entries.b;
+  if (method.is_splitting) {
+    out["c_hat"] = method.entries.c_hat;
+    out["b_hat"] = method.entries.b_hat;
+  }
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
     out[part == 0 ? "a" : "a_hat"] = method.entries.a[part];
     json& function = out[part == 0 ? "stability" : "stability_hat"];
-    if (method.stability[part].numerator.empty()) continue;
+    if (method.is_splitting || method.stability[part].numerator.empty()) continue;
     function["numerator"] = method.stability[part].numerator;
     function["denominator"] = method.stability[part].denominator;
   }

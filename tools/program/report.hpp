@@ -21,18 +21,24 @@ struct assumptions {
   std::optional<int> b, c, d;
 };
 
-/// What `show` and `check` both report.
-struct properties {
-  std::size_t stages = 0;
-  std::vector<assumptions> parts;  // one for each tableau
-  std::optional<violation> not_symplectic;
-  bool symplectic_if_separable = false;
-  std::optional<violation> not_symmetric;
-  bool symmetry_is_decided = true;  // not if too many stages are alike
+/// The order on one class of problems.
+struct found_order {
   int order = 0;
   bool order_is_settled = true;  // if not, it is a lower bound
   std::string tree;              // one that fails, with order + 1 vertices
   std::string tree_residual;
+};
+
+/// What `show` and `check` both report.
+struct properties : found_order {
+  std::size_t stages = 0;
+  std::vector<assumptions> parts;  // one for each tableau
+  std::optional<violation> not_symplectic;
+  bool symplectic_if_separable = false;
+  std::optional<violation> not_symmetric, not_symmetric_if_separable;
+  bool symmetry_is_decided = true;  // not if too many stages are alike
+  found_order separable, nystrom;
+  bool is_splitting = false;  // which has no properties but those on separable problems
   std::optional<int> digits;  // to which the conditions hold; nothing if they are proved
 
   bool is_pair() const { return parts.size() == 2; }
@@ -47,10 +53,12 @@ struct judgement : properties {
 
 using line = std::vector<std::string>;
 
-/// The entries of a tableau in one notation. The parts of a pair share b and c.
+/// The entries of a tableau in one notation. The parts of a pair share b and c, but those of a
+/// splitting do not.
 struct table {
   std::vector<std::vector<line>> a;
   line b, c;
+  line b_hat{}, c_hat{};
 };
 
 /// Exact coefficients in ascending powers of z.
@@ -70,10 +78,11 @@ struct description : properties {
   std::string title;
   std::string source;
   int order_bound = 0;
-  std::string theorem;  // that gives the bound
-  std::vector<stability_function> stability;
+  std::string theorem;                        // that gives the bound; a splitting has none
+  std::vector<stability_function> stability;  // of each tableau, but not of a splitting
   table entries;
-  int entry_digits = 0;  // 0 for the closed form
+  int entry_digits = 0;   // 0 for the closed form
+  int weight_digits = 0;  // that are known of the weights of a splitting; 0 if they are exact
   std::vector<binary_table> binary;
 };
 
@@ -82,6 +91,12 @@ struct family {
   std::string name, parameters, title, order, source;
   bool is_pair = false, symplectic = false, symmetric = false;
   std::size_t min_stages = 1;
+};
+
+/// The result of `list`.
+struct method_list {
+  std::vector<family> families;
+  std::vector<description> splittings;  // without their entries
 };
 
 }  // namespace program

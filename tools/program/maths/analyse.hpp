@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <limits>
 #include <string>
 
 #include <canonica/proof/report.hpp>
@@ -18,6 +19,12 @@ inline std::string approximate_text(long double x) {
   std::array<char, 32> digits{};
   std::snprintf(digits.data(), digits.size(), "%.3Lg", x);
   return digits.data();
+}
+
+/// The N of "holds to N digits".
+inline int digits_within(long double error) {
+  constexpr long double min_error = 1e-1000L;  // keeps the logarithm finite; no entry is finer
+  return std::max(0, static_cast<int>(-std::log10(std::max(error, min_error))));
 }
 
 inline std::string residual_text(const uncertain& x) { return approximate_text(x.estimate()); }
@@ -112,20 +119,51 @@ inline constexpr std::size_t fixed_checks = 1'000'000;
 inline constexpr std::size_t symmetry = 300'000;
 }  // namespace budget
 
-/// The order, with as many trees as the size of the method allows.
+/// Sets the budget of a search for an order, and returns the trees that it may check in each.
 template <maths::field F>
-maths::explained_order<F> order_of(const maths::scheme<F>& method, residual_test& is_zero) {
+std::size_t allow_trees(const maths::scheme<F>& method, residual_test& is_zero) {
   const std::size_t square = method.size * method.size;
   const std::size_t trees =
       std::clamp((method.rule ? budget::on_legendre : budget::on_stages) / square,
                  budget::min_trees, maths::run_time_tree_budget);
   // The simplifying assumptions come first, and then the trees of a few orders.
   is_zero.set_budget(8 * square + std::max(4 * trees, budget::low_orders));
+  return trees;
+}
+
+/// The order, with as many trees as the size of the method allows.
+template <maths::field F>
+maths::explained_order<F> order_of(const maths::scheme<F>& method, residual_test& is_zero) {
   try {
-    return maths::find_order(method, is_zero, trees);
+    return maths::find_order(method, is_zero, allow_trees(method, is_zero));
   } catch (const residual_test::budget_exhausted&) {
     throw failure(exit_code::past_limit, "too many trees are left to check for the order");
   }
+}
+
+/// The order on a class of problems. If the trees or the digits run out, the general order is left
+/// as a lower bound.
+template <maths::field F>
+maths::explained_order<F> order_on(maths::problem_class of, const maths::scheme<F>& method,
+                                   const maths::explained_order<F>& general,
+                                   residual_test& is_zero) {
+  if (of == maths::problem_class::general) return general;
+  maths::explained_order<F> bound;
+  bound.order = general.order;
+  try {
+    return maths::find_order_on(of, method, general, is_zero, allow_trees(method, is_zero));
+  } catch (const residual_test::budget_exhausted&) {
+    return bound;
+  } catch (const failure&) {
+    return bound;
+  }
+}
+
+template <maths::field F>
+found_order as_found(const maths::scheme<F>& method, const maths::explained_order<F>& order) {
+  // No method exceeds twice its stages.
+  return {order.order, order.settled || order.order == 2 * static_cast<int>(method.size),
+          order.tree, order.settled ? residual_text(order.residual) : ""};
 }
 
 template <maths::field F>
@@ -150,16 +188,23 @@ properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
   } catch (const residual_test::budget_exhausted&) {
     found.symmetry_is_decided = false;
   }
+  if (found.not_symmetric || !found.symmetry_is_decided) {
+    // Its work is bounded by the number of stages. Stages without a closed form cannot be compared.
+    is_zero.set_budget(std::numeric_limits<std::size_t>::max());
+    found.not_symmetric_if_separable =
+        method.rule ? found.not_symmetric
+                    : violation_of(method, maths::check_separable_symmetric(method, is_zero));
+  }
+  using enum maths::problem_class;
   const maths::explained_order<F> order = order_of(method, is_zero);
-  found.order = order.order;
-  // No method exceeds twice its stages.
-  found.order_is_settled = order.settled || order.order == 2 * static_cast<int>(method.size);
-  found.tree = order.tree;
-  if (order.settled) found.tree_residual = residual_text(order.residual);
+  static_cast<found_order&>(found) = as_found(method, order);
+  found.separable = as_found(method, order_on(separable, method, order, is_zero));
+  found.nystrom = as_found(method, order_on(nystrom, method, order, is_zero));
   return found;
 }
 
 // Compiled once, in judge.cpp.
 extern template properties analyse(const maths::scheme<exact>&, residual_test&);
+extern template properties analyse(const maths::scheme<uncertain>&, residual_test&);
 
 }  // namespace program

@@ -41,8 +41,7 @@ class rounded_arithmetic {
         most_places_ = std::max(most_places_, -x.exponent);
       }
     }
-    uncertain::places =
-        std::max(most_places_, is_rounded() ? 0 : fallback_digits) * 10 / 3 + guard_bits;
+    uncertain::set_digits(std::max(most_places_, is_rounded() ? 0 : fallback_digits));
   }
 
   bool has_decimals() const { return has_decimals_; }
@@ -59,8 +58,6 @@ class rounded_arithmetic {
   }
 
  private:
-  /// Bits beyond the table's digits, so that the errors of the arithmetic vanish beside its own.
-  static constexpr int guard_bits = 128;
   /// Keeps products of values, and so their error bounds, within the range of a long double.
   static constexpr long double max_value = 1e1100L;
   /// In units of the last place. Half a unit would fail tables whose digits are cut off rather than

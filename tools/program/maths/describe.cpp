@@ -1,11 +1,13 @@
 // Computes what `list` and `show` print: builds the method that a name describes, proves its
 // properties, and writes its entries in closed form or correctly rounded.
 #include <ctime>
+#include <functional>
 #include <limits>
 
 #include "maths/analyse.hpp"
 #include "maths/design.hpp"
 #include "maths/maths.hpp"
+#include "maths/splittings.hpp"
 
 namespace program {
 namespace {
@@ -117,12 +119,77 @@ void add_bound(description& found, const design& method) {
   }
 }
 
+/// The precisions of float, double, the long double of x86, and __float128.
+constexpr int binary_formats[] = {24, 53, 64, 113};
+
+/// A number that is a decimal, with all of its digits.
+std::string whole_decimal(const exact& x) {
+  rounded digits = maths::round_number(x, {10, maths::max_decimal_digits});
+  for (; digits.mantissa != 0 && digits.mantissa % 10 == 0; ++digits.exponent)
+    digits.mantissa /= 10;
+  return x == 1 ? "1" : decimal_text(digits);
+}
+
+/// Each part of a splitting has its own weights, and its row sums for its stage times.
+table splitting_table(const scheme& method, const std::function<std::string(const exact&)>& write) {
+  const auto written = [&](const maths::vec<exact>& entries) {
+    line all;
+    std::transform(entries.begin(), entries.end(), std::back_inserter(all), write);
+    return all;
+  };
+  table made{{{}, {}},
+             written(method.metric[0]),
+             written(method.c),
+             written(method.metric[1]),
+             written(maths::row_sums<exact>(method.a[1]))};
+  for (std::size_t part = 0; part < 2; ++part) {
+    for (const auto& row : method.a[part]) made.a[part].push_back(written(row));
+  }
+  return made;
+}
+
+description without_entries(const named_splitting& method) {
+  description found;
+  static_cast<properties&>(found) = analyse(method);
+  found.name = method.about.name;
+  found.title = method.about.title;
+  found.source = method.about.source;
+  found.weight_digits = method.digits;
+  return found;
+}
+
+/// Decimal weights are written as they were published, unless fewer digits are asked for.
+description describe_splitting(const std::string& name, notation entries, int digits) {
+  const std::vector<named_splitting> all = all_splittings();
+  const named_splitting& method = *std::find_if(
+      all.begin(), all.end(), [&](const auto& one) { return one.about.name == name; });
+  const scheme values = program::scheme_of<exact>(method);
+  const auto rounded_to = [&](maths::number_format format) {
+    return splitting_table(values, [&](const exact& x) {
+      return (format.radix == 2 ? binary_text : decimal_text)(maths::round_number(x, format));
+    });
+  };
+  description found = without_entries(method);
+  if (entries == notation::binary) {
+    for (const int bits : binary_formats) found.binary.push_back({bits, rounded_to({2, bits})});
+  } else if (digits != 0 && (method.digits == 0 || digits < method.digits)) {
+    found.entry_digits = digits;
+    found.entries = rounded_to({10, digits});
+  } else {
+    found.entry_digits = method.digits;
+    found.entries =
+        splitting_table(values, method.digits == 0 ? maths::to_string<exact> : whole_decimal);
+  }
+  return found;
+}
+
 }  // namespace
 
 std::string canonical_name(const std::string& method) { return design_of(method).name; }
 
 description describe(const std::string& method, notation entries, int digits, bool patient) {
   const design made = design_of(method);
+  if (made.is_splitting) return describe_splitting(made.name, entries, digits);
   const scheme values = scheme_of(made);
   residual_test is_zero;
   description found;
@@ -135,8 +202,7 @@ description describe(const std::string& method, notation entries, int digits, bo
     found.stability.push_back(stability_of(values, part, patient));
   }
   if (entries == notation::binary) {
-    // The precisions of float, double, the long double of x86, and __float128.
-    for (const int bits : {24, 53, 64, 113}) {
+    for (const int bits : binary_formats) {
       found.binary.push_back({bits, rounded_table(values, {2, bits})});
     }
   } else if (entries == notation::closed_form && !values.rule) {
@@ -153,7 +219,7 @@ description describe(const std::string& method, notation entries, int digits, bo
 
 /// No property is typed in: each row is proved on the member with R = 4, or K = 4 and S = 3, and
 /// its order is written relative to 2R = 8 or 2S = 6.
-std::vector<family> list_families() {
+method_list list_methods() {
   std::vector<family> rows;
   for (const maths::family_description* entry : all_families()) {
     const bool free = entry->has_free_degree;
@@ -166,7 +232,11 @@ std::vector<family> list_families() {
                     std::string(entry->source), entry->is_pair, !member.not_symplectic,
                     !member.not_symmetric, entry->min_stages()});
   }
-  return rows;
+  method_list all{rows, {}};
+  for (const named_splitting& method : all_splittings()) {
+    all.splittings.push_back(without_entries(method));
+  }
+  return all;
 }
 
 }  // namespace program

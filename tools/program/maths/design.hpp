@@ -18,6 +18,7 @@ namespace program {
 struct design {
   std::string name;
   const maths::family_description* family = nullptr;
+  bool is_splitting = false;                  // which has only its name here
   std::vector<maths::matrix<exact>> kernels;  // two for a pair
   bool second_is_conjugate = false;
   std::optional<maths::quadrature> rule;
@@ -31,13 +32,21 @@ inline std::vector<const maths::family_description*> all_families() {
   return all;
 }
 
+inline std::vector<std::string> splitting_names() {
+  std::vector<std::string> all;
+  boost::hana::for_each(
+      canonica::catalogue::splittings,
+      [&](const maths::splitting_description& entry) { all.emplace_back(entry.name); });
+  return all;
+}
+
 /// Each function also appends the library's spelling of what it reads to the design's `name`.
 class method_name_reader {
  public:
   design read(const name_term& method) && {
     if (method.word == "rk" || method.word == "prk") {
       read_sampled(method);
-    } else {
+    } else if (!read_splitting(method)) {
       read_alias(method);
     }
     if (made_.second_is_conjugate) {
@@ -103,6 +112,26 @@ class method_name_reader {
     return x;
   }
 
+  /// False if no splitting has this word for its name.
+  bool read_splitting(const name_term& method) {
+    std::vector<std::string> named = splitting_names();
+    std::erase_if(named, [&](const std::string& name) {
+      return name.substr(0, name.find('<')) != method.word;
+    });
+    if (named.empty()) return false;
+    if (method.arguments.empty()) {
+      made_.name = method.word;
+    } else {
+      count(open("", method, 1, 1, "order")[0], limits::degree);
+      close();
+    }
+    if (std::find(named.begin(), named.end(), made_.name) == named.end()) {
+      reject_usage("write " + named.front() + (named.size() > 1 ? " or " + named.back() : ""));
+    }
+    made_.is_splitting = true;
+    return true;
+  }
+
   void read_alias(const name_term& method) {
     std::string known;
     for (const maths::family_description* family : all_families()) {
@@ -110,6 +139,7 @@ class method_name_reader {
       known += std::string(family->name) + ", ";
     }
     if (made_.family == nullptr) {
+      for (const std::string& name : splitting_names()) known += name + ", ";
       reject_usage("no method is called " + shown(method) + "; there are " + known + "rk and prk");
     }
     const maths::family_description& family = *made_.family;

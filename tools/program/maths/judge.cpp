@@ -8,6 +8,7 @@
 namespace program {
 
 template properties analyse(const maths::scheme<exact>&, residual_test&);
+template properties analyse(const maths::scheme<uncertain>&, residual_test&);
 
 namespace {
 
@@ -95,8 +96,6 @@ judgement judge_exactly(const written_tableau& tableau) {
 
 /// Error bounds are long doubles, and the order conditions take high powers of the entries.
 constexpr long double max_rounded_entry = 1e15L;
-/// The least error that is reported, which keeps its logarithm finite: no entry has more digits.
-constexpr long double min_error = 1e-1000L;
 /// A quadrature that is right below degree p misses that degree by as little as 4^-p, so telling
 /// order p from a lower one takes log10(4) p digits.
 constexpr double digits_per_order = 0.6;
@@ -111,8 +110,7 @@ judgement judge_rounded(const written_tableau& tableau, rounded_arithmetic& numb
   });
   residual_test is_zero;
   judgement result = judge_values(parts, is_zero);
-  const long double worst = std::max({coarsest, is_zero.largest_accepted(), min_error});
-  result.digits = std::max(0, static_cast<int>(-std::log10(worst)));
+  result.digits = digits_within(std::max(coarsest, is_zero.largest_accepted()));
   if (result.order > 0 && *result.digits < digits_per_order * result.order) {
     result.notes.emplace_back("so few digits cannot tell this order from a lower one; give more");
   }

@@ -11,7 +11,7 @@
 namespace program {
 
 /// The rows of `list`.
-std::vector<family> list_families();
+method_list list_methods();
 
 enum class notation {
   closed_form,  // or decimals where there is none

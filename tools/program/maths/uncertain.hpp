@@ -19,12 +19,23 @@ class uncertain {
   /// plain integers, which cannot carry it.
   static inline thread_local int places = 256;
 
+  /// Enough places for so many decimal ones, and guard bits, so that the errors of the arithmetic
+  /// vanish beside those of the entries.
+  static void set_digits(int digits) {
+    constexpr int guard_bits = 128;
+    places = digits * 10 / 3 + guard_bits;
+  }
+
   uncertain() = default;
   template <std::integral I>
   explicit uncertain(I whole) : uncertain(integer(whole) * (integer(1) << places), 0) {}
   uncertain(const literal& x, long double error)
       : uncertain((digits_of(x) * power_of_ten(x.exponent) << places) / power_of_ten(-x.exponent),
                   error + (x.exponent < 0 ? unit() : 0)) {}
+
+  uncertain(const rational& x, long double error)
+      : uncertain(x.numerator() * (integer(1) << places) / x.denominator(),
+                  error + (x.denominator() != 1 ? unit() : 0)) {}
 
   long double estimate() const { return estimate_; }
   long double error() const { return error_; }
@@ -57,7 +68,7 @@ class uncertain {
   /// For a number that is not certainly negative. Newton's iteration descends to the root.
   uncertain root(int n) const {
     const long double inverse = 1.0L / n;
-    if (may_be_zero()) return {0, std::pow(2 * error_, inverse)};
+    if (may_be_zero()) return {integer(0), std::pow(2 * error_, inverse)};
     const long double rough = std::pow(estimate_, inverse);
     int exponent = 0;
     // The first guess is the leading 40 bits, rounded up so that it lies above the root.

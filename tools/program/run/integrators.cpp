@@ -29,7 +29,19 @@ constexpr auto compiled_methods = [] {
 #endif
 }();
 
+#ifdef CANONICA_FEW_METHODS
+constexpr auto compiled_splittings = hana::make_tuple(hana::at_c<0>(cn::catalogue::splittings));
+#else
+constexpr auto compiled_splittings = cn::catalogue::splittings;
+#endif
+
 }  // namespace
+
+std::vector<std::string> runnable_splittings() {
+  std::vector<std::string> names;
+  hana::for_each(compiled_splittings, [&](const auto& entry) { names.emplace_back(entry.name); });
+  return names;
+}
 
 std::vector<std::string> runnable_methods() {
   std::vector<std::string> names;
@@ -48,6 +60,15 @@ std::unique_ptr<any_integrator> make_any_integrator(const std::string& method,
     } else {
       integrator = integrator_for<typename Entry::type>(chosen);
     }
+  });
+  hana::for_each(compiled_splittings, [&]<class Entry>(const Entry& entry) {
+    if (entry.name != method) return;
+    if (chosen.of == problem::kind::double_pendulum) {
+      reject_usage(method +
+                   " is a splitting, and needs H = T(p) + V(q), but the double pendulum's kinetic "
+                   "energy depends on its angles; take another --method, such as 'gauss 4'");
+    }
+    integrator = second_order_integrator_for<typename Entry::type>(chosen);
   });
   return integrator;
 }

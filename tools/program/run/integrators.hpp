@@ -33,9 +33,11 @@ class any_integrator {
 
 /// The methods that are compiled in, as the library spells them, in alphabetical order.
 std::vector<std::string> runnable_methods();
+/// The splittings, which run on every problem but the pendulum.
+std::vector<std::string> runnable_splittings();
 
 /// An integrator at the start of the problem, or null if the method is not compiled in. The
-/// problem must outlive it.
+/// problem must outlive it. A splitting on the pendulum is a wrong command line.
 std::unique_ptr<any_integrator> make_any_integrator(const std::string& method,
                                                     const problem& chosen);
 

@@ -1,7 +1,8 @@
 // The library's integrators behind the interface of any_integrator.
 //
 // Every integrator is a type of its own, which takes seconds to compile. So a method gets only two:
-// one for all second-order problems on std::vector, and one for the pendulum.
+// one for all second-order problems on std::vector, and one for the pendulum. A splitting gets only
+// the first.
 #pragma once
 
 #include <array>
@@ -72,13 +73,18 @@ struct pendulum_hamiltonian {
 };
 
 template <cn::tableau M>
+std::unique_ptr<any_integrator> second_order_integrator_for(const problem& chosen) {
+  return integrator_for<M>(cn::second_order(cn::vectorized(any_force{chosen.of, &chosen.bodies})),
+                           chosen.q, chosen.p);
+}
+
+template <cn::tableau M>
 std::unique_ptr<any_integrator> integrator_for(const problem& chosen) {
   if (chosen.of == problem::kind::double_pendulum) {
     const std::array q{chosen.q[0], chosen.q[1]}, p{chosen.p[0], chosen.p[1]};
     return integrator_for<M>(cn::hamiltonian(cn::vectorized(pendulum_hamiltonian())), q, p);
   }
-  return integrator_for<M>(cn::second_order(cn::vectorized(any_force{chosen.of, &chosen.bodies})),
-                           chosen.q, chosen.p);
+  return second_order_integrator_for<M>(chosen);
 }
 
 /// The same for gauss<8>, the default method.

@@ -11,7 +11,7 @@ namespace {
 
 using std::to_string;
 
-/// One of a, a_hat, b and c. A vector has one row.
+/// One of a, b and c, with or without a hat. A vector has one row.
 struct coefficient_array {
   std::string name;
   std::vector<line> rows;
@@ -23,6 +23,9 @@ std::vector<coefficient_array> arrays_of(
     const table& entries, const std::function<std::string(const std::string&)>& spell) {
   std::vector<coefficient_array> all{{"a", entries.a[0]}, {"b", {entries.b}}, {"c", {entries.c}}};
   if (entries.a.size() == 2) all.insert(all.begin() + 1, {"a_hat", entries.a[1]});
+  if (!entries.b_hat.empty()) {
+    all.insert(all.end(), {{"b_hat", {entries.b_hat}}, {"c_hat", {entries.c_hat}}});
+  }
   for (coefficient_array& array : all) {
     for (line& row : array.rows) std::transform(row.begin(), row.end(), row.begin(), spell);
   }
@@ -56,6 +59,8 @@ constexpr std::string_view reserved =
     " thread_local throw true try typedef typeid typename union unsigned using virtual void"
     " volatile wchar_t while xor xor_eq baremodule begin elseif end finally function global import"
     " let local macro module quote parse make_a make_a_hat make_b make_c ";
+constexpr std::string_view reserved_in_splittings =
+    " b_hat c_hat make_b_hat make_c_hat is_splitting weight_digits ";
 
 }  // namespace
 
@@ -69,15 +74,19 @@ std::string identifier_for(const description& method, const std::string& wanted)
       name.push_back('_');
     }
   }
-  if (wanted.empty()) return method.title.empty() ? "method" : name.substr(0, name.size() - 1);
+  if (wanted.empty())
+    return method.title.empty() ? "method" : name.substr(0, name.find_last_not_of('_') + 1);
   constexpr std::size_t longest_name = 63;  // Fortran's limit
   if (name != wanted || name.size() > longest_name || !is_letter(char32_t(name[0]))) {
     reject_usage("--name must be a letter and up to 62 letters, digits and single underscores");
   }
   // Fortran ignores case.
   for (char& c : name) c = static_cast<char>(lower_case(char32_t(c)));
-  if (reserved.find(' ' + name + ' ') != std::string_view::npos || name.starts_with("a_row_") ||
-      name.starts_with("a_hat_row_")) {
+  const auto is_among = [&](std::string_view words) {
+    return words.find(' ' + name + ' ') != std::string_view::npos;
+  };
+  if (is_among(reserved) || (method.is_splitting && is_among(reserved_in_splittings)) ||
+      name.starts_with("a_row_") || name.starts_with("a_hat_row_")) {
     reject_usage("--name " + wanted + " is a keyword, or is used in the generated code");
   }
   return wanted;
@@ -118,7 +127,7 @@ std::string as_julia(const description& method, const std::string& name) {
 /// A line may have 132 characters and a statement 255 lines, so each row is a statement.
 std::string as_fortran(const description& method, const std::string& name, bool quadruple) {
   const auto spell = [](const std::string& entry) {
-    return entry + (entry == "0" ? ".0_wp" : "_wp");
+    return entry + (entry.find_first_of(".e") == std::string::npos ? ".0_wp" : "_wp");
   };
   const auto declaration = [](const std::string& attributes, const std::string& label,
                               const line& row) {
@@ -184,6 +193,11 @@ std::string as_cpp(const description& method, const std::string& name) {
     }
     functions += " else {\n      return {};\n    }\n  }\n";
     members += start + array.name + " = make_" + array.name + "<T>();\n";
+  }
+  if (method.is_splitting) {
+    members +=
+        "  static constexpr bool is_splitting = true;\n  static constexpr int weight_digits = " +
+        to_string(method.weight_digits) + ";\n";
   }
   return heading(method, "// ") + R"(//
 // A frozen method for <canonica/stepping.hpp>. Each entry is rounded correctly to each built-in

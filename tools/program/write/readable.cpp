@@ -32,8 +32,10 @@ std::string labelled(const std::string& label, const std::string& value) {
 }
 
 std::string stages_in_words(const properties& method) {
-  return (method.is_pair() ? "a pair with " : "") + to_string(method.stages) +
-         (method.stages == 1 ? " stage" : " stages");
+  return (method.is_splitting ? "a splitting with "
+          : method.is_pair()  ? "a pair with "
+                              : "") +
+         to_string(method.stages) + (method.stages == 1 ? " stage" : " stages");
 }
 
 std::string evidence(const properties& method) {
@@ -42,24 +44,45 @@ std::string evidence(const properties& method) {
 }
 
 std::string verdict_on(const properties& method, const std::optional<violation>& found) {
-  if (!found) return "yes, " + evidence(method);
+  // These properties of a splitting do not rest on the digits of its weights.
+  if (!found) return "yes, " + (method.is_splitting ? "proved exactly" : evidence(method));
   return "no; " + found->formula + " = " + found->residual + " for i = " + to_string(found->i) +
          ", j = " + to_string(found->j);
 }
 
+constexpr const char* on_separable = " for H = T(p) + V(q)";
+constexpr const char* on_nystrom = " for q'' = g(t, q)";
+
+std::string order_text(const properties& method, const found_order& found, const char* problems) {
+  std::string text = to_string(found.order) + problems + ", " + evidence(method);
+  if (!found.order_is_settled) text = "at least " + text + "; too many trees are left to check";
+  if (!found.tree.empty()) text += "; the tree " + found.tree + " fails by " + found.tree_residual;
+  return text;
+}
+
+/// The narrower classes of problems get a line only where the method does better on them.
 line property_lines(const properties& method) {
   line lines{labelled("symplectic", verdict_on(method, method.not_symplectic))};
-  if (method.not_symplectic && method.symplectic_if_separable) {
-    lines.push_back(labelled("separable", "symplectic for H = T(p) + V(q), " + evidence(method)));
-  }
+  const auto add_separable = [&](const std::string& property) {
+    lines.push_back(labelled("separable", property + on_separable + ", " + evidence(method)));
+  };
+  if (method.not_symplectic && method.symplectic_if_separable) add_separable("symplectic");
   lines.push_back(labelled("symmetric", method.symmetry_is_decided
                                             ? verdict_on(method, method.not_symmetric)
                                             : "undecided, since too many stages are alike"));
-  std::string order = to_string(method.order) + ", " + evidence(method);
-  if (!method.order_is_settled) order = "at least " + order + "; too many trees are left to check";
-  if (!method.tree.empty())
-    order += "; the tree " + method.tree + " fails by " + method.tree_residual;
-  lines.push_back(labelled("order", order));
+  if ((method.not_symmetric || !method.symmetry_is_decided) && !method.not_symmetric_if_separable) {
+    add_separable("symmetric");
+  }
+  lines.push_back(
+      labelled("order", order_text(method, method, method.is_splitting ? on_separable : "")));
+  if (method.separable.order > method.order) {
+    lines.push_back(
+        labelled("separable", "order " + order_text(method, method.separable, on_separable)));
+  }
+  if (method.nystrom.order > method.order) {
+    lines.push_back(labelled("nystrom", "order " + order_text(method, method.nystrom, on_nystrom)));
+  }
+  if (method.is_splitting) return lines;
   line held;
   for (const assumptions& part : method.parts) {
     const auto upto = [](std::optional<int> n) { return n ? to_string(*n) : "every n"; };
@@ -72,10 +95,16 @@ line property_lines(const properties& method) {
 
 line property_lines(const description& method) {
   line lines = property_lines(static_cast<const properties&>(method));
-  lines.insert(lines.end() - 1,
-               labelled("order bound", to_string(method.order_bound) + ", by " + method.theorem +
-                                           " of Tang, Lang and Luo"));
-  if (method.entry_digits != 0) {
+  if (!method.theorem.empty()) {
+    lines.insert(lines.end() - 1,
+                 labelled("order bound", to_string(method.order_bound) + ", by " + method.theorem +
+                                             " of Tang, Lang and Luo"));
+  }
+  if (method.weight_digits != 0) {
+    lines.push_back(
+        labelled("weights", "published to " + to_string(method.weight_digits) + " digits"));
+  }
+  if (method.entry_digits != 0 && method.entry_digits != method.weight_digits) {
     lines.push_back(
         labelled("entries", "rounded to " + to_string(method.entry_digits) + " digits"));
   }
@@ -131,18 +160,26 @@ std::string polynomial(const line& coefficients, bool in_latex) {
   return sum;
 }
 
+const line& weights_of(const table& entries, std::size_t part) {
+  return part == 0 || entries.b_hat.empty() ? entries.b : entries.b_hat;
+}
+const line& nodes_of(const table& entries, std::size_t part) {
+  return part == 0 || entries.c_hat.empty() ? entries.c : entries.c_hat;
+}
+
 std::string butcher_text(const table& entries, std::size_t part) {
+  const line& c = nodes_of(entries, part);
   std::vector<line> rows = entries.a[part];
-  rows.push_back(entries.b);
+  rows.push_back(weights_of(entries, part));
   for (line& cells : rows) {
     for (std::string& entry : cells) entry.insert(0, entry[0] == '-' ? "" : " ");
   }
   line lines = aligned(rows);
   std::size_t left = 0, right = 0;
-  for (const std::string& node : entries.c) left = std::max(left, node.size());
+  for (const std::string& node : c) left = std::max(left, node.size());
   for (std::size_t i = 0; i < lines.size(); ++i) {
     right = std::max(right, lines[i].size());
-    lines[i].insert(0, padded(i < entries.c.size() ? entries.c[i] : "", left) + " | ");
+    lines[i].insert(0, padded(i < c.size() ? c[i] : "", left) + " | ");
   }
   lines.insert(lines.end() - 1, std::string(left + 1, '-') + '+' + std::string(right + 1, '-'));
   return joined(lines, "\n") + '\n';
@@ -155,9 +192,10 @@ std::string butcher_latex(const table& entries, std::size_t part) {
   };
   std::string out = "\\begin{array}{c|" + std::string(entries.b.size(), 'c') + "}\n";
   for (std::size_t i = 0; i < entries.c.size(); ++i) {
-    out += "  " + latex_number(entries.c[i]) + cells(entries.a[part][i]) + " \\\\[2pt]\n";
+    out += "  " + latex_number(nodes_of(entries, part)[i]) + cells(entries.a[part][i]) +
+           " \\\\[2pt]\n";
   }
-  return out + "  \\hline\n " + cells(entries.b) + "\n\\end{array}\n";
+  return out + "  \\hline\n " + cells(weights_of(entries, part)) + "\n\\end{array}\n";
 }
 
 }  // namespace
@@ -167,18 +205,31 @@ std::string heading(const description& method, const std::string& marker) {
          '\n';
 }
 
-std::string as_text(const std::vector<family>& families) {
+std::string as_text(const method_list& methods) {
   std::vector<line> rows{{"name", "method", "order", "symplectic", "symmetric", "source"}};
   line sources;
-  for (const family& entry : families) {
-    const auto known = std::find(sources.begin(), sources.end(), entry.source) - sources.begin();
-    if (known == std::ssize(sources)) sources.push_back(entry.source);
+  const auto cited = [&](const std::string& source) {
+    const auto known = std::find(sources.begin(), sources.end(), source) - sources.begin();
+    if (known == std::ssize(sources)) sources.push_back(source);
+    return '[' + to_string(known + 1) + ']';
+  };
+  for (const family& entry : methods.families) {
     rows.push_back({entry.name + '<' + entry.parameters + '>', entry.title, entry.order,
                     entry.symplectic ? "yes" : "no", entry.symmetric ? "yes" : "no",
-                    '[' + to_string(known + 1) + ']'});
+                    cited(entry.source)});
   }
   std::string out = joined(aligned(rows), "\n") +
                     "\n\nR and K count stages. hbvm<S, S> is gauss<S>, and so symplectic.\n\n";
+  rows = {{"name", "splitting", "order", "on q'' = g", "checked to", "symplectic", "symmetric",
+           "source"}};
+  for (const description& entry : methods.splittings) {
+    rows.push_back({entry.name, entry.title, to_string(entry.order), to_string(entry.nystrom.order),
+                    entry.digits ? to_string(*entry.digits) + " digits" : "exact",
+                    entry.not_symplectic ? "no" : "yes", entry.not_symmetric ? "no" : "yes",
+                    cited(entry.source)});
+  }
+  out += joined(aligned(rows), "\n") + "\n\nSplittings are explicit, and only" + on_separable +
+         ".\n\n";
   for (std::size_t k = 0; k < sources.size(); ++k) {
     out += '[' + to_string(k + 1) + "] " + sources[k] + '\n';
   }
@@ -206,6 +257,8 @@ std::string as_text(const description& method) {
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
     if (method.is_pair()) out += part == 0 ? "for q:\n" : "for p:\n";
     out += butcher_text(method.entries, part) + '\n';
+  }
+  for (std::size_t part = 0; part < method.stability.size(); ++part) {
     const stability_function& r = method.stability[part];
     if (r.numerator.empty()) continue;
     lines.insert(lines.end() - 2,
@@ -220,7 +273,7 @@ std::string as_latex(const description& method) {
   std::string out = heading(method, "% ") + "\\[\n" + butcher_latex(method.entries, 0);
   if (method.is_pair()) out += "\\qquad\n" + butcher_latex(method.entries, 1);
   out += "\\]\n";
-  for (std::size_t part = 0; part < method.parts.size(); ++part) {
+  for (std::size_t part = 0; part < method.stability.size(); ++part) {
     const stability_function& r = method.stability[part];
     if (r.numerator.empty()) continue;
     out += std::string("\\[ ") + (part == 0 ? "R" : "\\hat{R}") + "(z) = \\frac{" +

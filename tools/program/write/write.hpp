@@ -17,12 +17,12 @@ inline const std::string version = "canonica " + std::to_string(CANONICA_VERSION
 /// Of the JSON that is written, and the newest that is read.
 inline constexpr int json_version = 1;
 
-std::string as_text(const std::vector<family>& families);
+std::string as_text(const method_list& methods);
 std::string as_text(const judgement& result);
 std::string as_text(const description& method);
 std::string as_latex(const description& method);
 
-std::string as_json(const std::vector<family>& families);
+std::string as_json(const method_list& methods);
 std::string as_json(const judgement& result);
 std::string as_json(const description& method);
 
