@@ -55,7 +55,9 @@ consteval bool usable_state() {
 
 template <tableau M>
 constexpr int order_of() {
-  if constexpr (exact_method<M>) {
+  if constexpr (splitting<M>) {
+    return static_cast<int>(apparent_order<M>);
+  } else if constexpr (exact_method<M>) {
     return proved_order<M>;
   } else if constexpr (requires { M::order; }) {
     return M::order;

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <canonica/ensemble/ensemble.hpp>
+#include <canonica/run/refused_run.hpp>
 
 namespace canonica {
 namespace detail::ensembles {
@@ -88,7 +89,8 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
     return ensemble(detail::ensembles::make_local_members<M, Solver>(
         std::move(system), t0, q0s, p0s, std::move(stop), std::identity{}));
   } else {
-    return detail::absent{};
+    return detail::refused_run<detail::ensembles::element_of<Qs>,
+                               detail::ensembles::element_of<Ps>>{};
   }
 }
 

@@ -99,10 +99,10 @@ template <class M, detail::solver Solver = fixed_point, std::size_t Directions =
                                         detail::with_unit_tangents<count>(q0, 0),
                                         detail::with_unit_tangents<count>(p0, detail::length(q0)));
     } else {
-      return detail::absent{};
+      return detail::refused_run<Q, P>{};
     }
   } else {
-    return detail::absent{};
+    return detail::refused_run<Q, P>{};
   }
 }
 

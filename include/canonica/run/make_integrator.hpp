@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <canonica/run/integrator.hpp>
+#include <canonica/run/refused_run.hpp>
 
 namespace canonica {
 
@@ -17,7 +18,7 @@ template <class M, detail::solver Solver = fixed_point, std::move_constructible 
     return integrator<M, Solver, System, Q, P>(std::move(system),
                                                static_cast<detail::real_of<Q>>(t0), q0, p0);
   } else {
-    return detail::absent{};
+    return detail::refused_run<Q, P>{};
   }
 }
 
