@@ -55,8 +55,8 @@ consteval bool usable_state() {
 
 template <tableau M>
 constexpr int order_of() {
-  if constexpr (splitting<M>) {
-    return static_cast<int>(apparent_order<M>);
+  if constexpr (splitting<M> && exact_method<M>) {
+    return separable_order<M>;
   } else if constexpr (exact_method<M>) {
     return proved_order<M>;
   } else if constexpr (requires { M::order; }) {

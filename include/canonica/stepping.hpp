@@ -4,6 +4,7 @@
 #include <canonica/version.hpp>
 
 #include <canonica/autodiff/dual.hpp>
+#include <canonica/problem/approximation.hpp>
 #include <canonica/problem/hamiltonian.hpp>
 #include <canonica/problem/system.hpp>
 #include <canonica/run/make_integrator.hpp>

@@ -155,7 +155,7 @@ TEST_CASE("a splitting uses the digits of long double, and as_given lets it run 
 
 TEST_CASE("a splitting is an Odeint stepper") {
   cn::odeint_stepper<cn::blanes_moan<6>, one> stepper;
-  CHECK(stepper.order() >= 4);
+  CHECK(stepper.order() == 4);
   double stiffness = 1;
   const auto force = [&](const one& q, one& dp) { dp[0] = -stiffness * q[0]; };
   one q{1};

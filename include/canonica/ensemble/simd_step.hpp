@@ -114,7 +114,12 @@ class group_list {
   }
 
   CANONICA_ONE_COPY void evaluate() const {
-    each([](group& g) CANONICA_INLINE { evaluate_in_turn(g.equations, g.rule.open); });
+    each([](group& g) CANONICA_INLINE {
+      evaluate_in_turn(g.equations, [&]<std::size_t Call>(index_constant<Call>, std::size_t all)
+                                        CANONICA_INLINE {
+                                          g.equations.template evaluate<Call>(all, g.rule.open);
+                                        });
+    });
   }
 
   /// Two loops, so that no group's loads wait for the decision on the group before it.

@@ -136,6 +136,10 @@ CANONICA_INLINE inline System& callables_of(system_pointer<System>& pointer) {
   return *pointer.target;
 }
 
+/// Whether the system comes with a cheaper one of the same form.
+template <class System>
+concept has_approximation = requires(System& whole) { callables_of(whole).approximation; };
+
 inline constexpr reason unequal_lengths{
     status::size_mismatch, "a second-order system needs as many velocities as positions",
     "reset the integrator with q and p of one length"};

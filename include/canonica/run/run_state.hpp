@@ -89,9 +89,10 @@ struct run_state {
 
   /// So many of them, between which no code of the user's runs but the system.
   CANONICA_INLINE error_code steps(const R& h, std::uint64_t count) {
-    if constexpr (Stepper::equations_type::shape.splits) return stepper.steps(h, count);
-    for (; count > 0; --count) {
-      if (const error_code failure = step(h)) return failure;
+    const std::uint64_t& done = stepper.equations.work.steps;
+    for (const std::uint64_t end = done + count; done != end;) {
+      if (const error_code failure = stepper.steps(h, end - done)) return failure;
+      if (stepper.unresolved) warn(&unresolved_motion);
     }
     return nullptr;
   }

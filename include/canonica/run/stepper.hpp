@@ -60,7 +60,7 @@ class stepper {
 
   CANONICA_INLINE error_code step(const R& h) { return take(h, request::step); }
 
-  /// So many steps of a splitting, in one call.
+  /// So many steps in one call, or fewer if one is unresolved.
   CANONICA_INLINE error_code steps(const R& h, std::uint64_t count) {
     return take(h, request::step, count);
   }
@@ -104,14 +104,19 @@ class stepper {
   /// not worth a new one. It is the tighter limit in all types but float.
   static constexpr double guess_rounding = 0x1p20;
 
-  CANONICA_INLINE error_code take(const R& h, request kind,
-                                  [[maybe_unused]] std::uint64_t count = 1) {
-    if constexpr (is_split) {
-      return in_one_copy<R>([this, &h, kind, count]()
-                                CANONICA_INLINE { return take_split(h, kind, count); });
-    } else {
-      return in_one_copy<R>([this, &h, kind]() CANONICA_INLINE { return take_inline(h, kind); });
-    }
+  CANONICA_INLINE error_code take(const R& h, request kind, std::uint64_t count = 1) {
+    const auto job = [this, &h](request wanted, std::uint64_t left) CANONICA_INLINE {
+      if constexpr (is_split) {
+        return take_split(h, wanted, left);
+      } else {
+        error_code failure = nullptr;
+        do {
+          failure = take_inline(h, wanted);
+        } while (failure == nullptr && --left > 0 && !unresolved);
+        return failure;
+      }
+    };
+    return in_one_copy<R>(job, kind, count);
   }
 
   CANONICA_INLINE error_code take_split(const R& h, request kind, std::uint64_t count) {

@@ -216,6 +216,8 @@ CANONICA_INLINE inline void store(E* first, const V& value) {
   if constexpr (packed<V> && !packed<E>) {
     using unaligned [[gnu::vector_size(sizeof(V)), gnu::aligned(sizeof(E))]] = E;
     *reinterpret_cast<unaligned*>(first) = value.v;
+  } else if constexpr (packed<V>) {
+    first->v = value.v;  // GCC does not follow a copy of the whole struct to a later load
   } else {
     *first = value;
   }

@@ -32,15 +32,16 @@ concept real = builtin_real<R> || class_real<R>;
 template <class R>
 concept simd_real = std::same_as<R, float> || std::same_as<R, double>;
 
-/// job(), which computes in R, from code that exists once.
-template <builtin_real R, std::invocable Job>
-CANONICA_ONE_COPY auto in_one_copy(Job job) {
-  return job();
+/// job(arguments...), which computes in R, from code that exists once. A job that captures more
+/// than two words is passed through memory, and the wait for that is a tenth of a small step.
+template <builtin_real R, std::copyable... Arguments, std::invocable<Arguments...> Job>
+CANONICA_ONE_COPY auto in_one_copy(Job job, Arguments... arguments) {
+  return job(arguments...);
 }
 /// Flattening the arithmetic of a class would take GCC minutes, and there is nothing to fuse.
-template <class_real R, std::invocable Job>
-CANONICA_RARE auto in_one_copy(Job job) {
-  return job();
+template <class_real R, std::copyable... Arguments, std::invocable<Arguments...> Job>
+CANONICA_RARE auto in_one_copy(Job job, Arguments... arguments) {
+  return job(arguments...);
 }
 
 /// The type in which coefficients for R are derived before they are rounded to R.

@@ -67,11 +67,57 @@ class stopping_rule {
     return any_lane(open);
   }
 
+  [[nodiscard]] const R& rounding_level() const { return rounding_level_; }
+
  private:
   N best_ = 0;
   N stalls_ = 0;
   R patience_;
   R rounding_level_;
+};
+
+/// An error of one sign below this many units of rounding, in the root of the sum of squares, is a
+/// sixtieth of the random error of one stage value. Its share in the energy is smaller still.
+inline constexpr double negligible_bias = 0x1p-8;
+
+/// Among many stage values some always flip their last bit, and each flip causes others. They have
+/// no sign, but hide whether the iteration still improves. So the error that does have a sign is
+/// followed below them, at the rate at which it fell while it could be seen.
+template <real R>
+class error_forecast {
+ public:
+  /// `entries` is the number of stage values. `ahead` says that the increments are one iteration
+  /// further than the stage values.
+  CANONICA_INLINE error_forecast(std::size_t entries, bool ahead)
+      : visible_(R(visible_rounding * visible_rounding * (entries + usual_rounding)) *
+                 epsilon<R>() * epsilon<R>()),
+        ahead_(ahead) {}
+
+  /// Takes the squared relative change of each sweep.
+  CANONICA_INLINE bool is_negligible(const R& change) {
+    // A change that is partly flips still bounds the rate.
+    if (last_ > 0 && (change > visible_ || rate_ == 0)) {
+      const R ratio = change / last_;
+      rate_ = larger(ratio, ratio_);
+      ratio_ = ratio;
+    }
+    last_ = change > visible_ ? change : R(0);
+    error_ = change > visible_ ? change : R(error_ * rate_);
+    const R bias = R(negligible_bias) * epsilon<R>();
+    return rate_ > 0 && (ahead_ ? R(error_ * rate_) : error_) <= bias * bias;
+  }
+
+ private:
+  /// A stage value that changes by less than a unit of rounding flips or not, and the root mean
+  /// square of that is more than the change. This many units are beyond that.
+  static constexpr std::size_t visible_rounding = 8;
+
+  R visible_;
+  R last_ = 0;
+  R error_ = 0;
+  R ratio_ = 0;
+  R rate_ = 0;  ///< the larger of the last two ratios, or 0 if none is known
+  bool ahead_;
 };
 
 enum class quick_result : std::uint8_t {
@@ -81,10 +127,12 @@ enum class quick_result : std::uint8_t {
 };
 
 /// Calls sweep(first), which returns the squared relative change of the stages, until the rule ends
-/// it. The first sweep only places the stages, so its change means nothing.
+/// it. The first sweep only places the stages, so its change means nothing; with `placed` it
+/// has been made already.
 template <real R, std::invocable<bool> Sweep>
-CANONICA_INLINE inline quick_result iterate_quickly(stopping_rule<R> rule, Sweep&& sweep) {
-  for (int count = 0;; ++count) {
+CANONICA_INLINE inline quick_result iterate_quickly(stopping_rule<R> rule, Sweep&& sweep,
+                                                    bool placed = false) {
+  for (int count = placed ? 1 : 0;; ++count) {
     const R change = sweep(count == 0);
     if (count == 0 || rule.goes_on(count, change)) continue;
     if (!rule.given_up) return quick_result::converged;

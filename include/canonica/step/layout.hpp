@@ -21,6 +21,10 @@ struct layout {
   bool unrolled = false;    ///< few enough unknowns to write out every loop
   bool shuffled = false;    ///< increments reach the other lanes by shuffles, not through memory
   bool splits = false;      ///< the stages are running sums, and each variable keeps its last slope
+  bool right_looking =
+      false;            ///< each block of increments is added to the sums of all blocks at once
+  bool defers = false;  ///< a large slope becomes increments in the pass that first needs them
+  bool approximated = false;  ///< most sweeps call a cheap approximation of the system
 
   [[nodiscard]] constexpr std::size_t blocks() const { return (stages + lanes - 1) / lanes; }
   [[nodiscard]] constexpr std::size_t padded() const { return blocks() * lanes; }
@@ -38,6 +42,8 @@ struct layout_request {
   bool simd_callable = false;
   bool is_explicit = false;
   bool splits = false;
+  bool one_call = false;  ///< the right-hand side is one call, which reads what it changes
+  bool approximated = false;
   bool simultaneous = false;  ///< the solver needs all stages in one group
 };
 
@@ -52,12 +58,20 @@ inline constexpr std::size_t most_unrolled_stages = 16;
 /// the vector product saves.
 inline constexpr std::size_t fewest_plain_stages_in_lanes = 3;
 
+/// A right-looking sweep shuffles each register once for each of its lanes. With more lanes than
+/// this, loading them one by one is no slower.
+inline constexpr std::size_t most_right_looking_lanes = 4;
+
 template <real R>
 constexpr layout choose_layout(layout_request request) {
   const std::size_t s = request.stages;
   const bool few = request.unknowns <= few_unknowns && s <= most_unrolled_stages && simd_real<R>;
   layout result{.stages = s, .members = request.members, .unrolled = few, .splits = request.splits};
-  if (request.is_explicit || s == 1) return result;
+  if (request.is_explicit) return result;
+  const bool swept_alone = request.members == 1 && !request.simultaneous;
+  result.approximated = swept_alone && request.approximated;
+  result.defers = swept_alone && !few && simd_real<R> && request.one_call;
+  if (s == 1) return result;
   if (simd_real<R> && request.members == 1 &&
       (request.simd_callable || (few && s >= fewest_plain_stages_in_lanes))) {
     // The narrowest register that is more than half full: a wider one divides more slowly.
@@ -70,6 +84,9 @@ constexpr layout choose_layout(layout_request request) {
   // Shuffles spare a trip through memory, but multiply the spare lanes too. So they are used only
   // if those add no more than about a quarter.
   result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * s + 2;
+  result.right_looking = result.defers && result.simd_calls && result.groups() > 1 &&
+                         result.lanes <= most_right_looking_lanes;
+  result.shuffled = result.shuffled || result.right_looking;
   return result;
 }
 

@@ -15,7 +15,7 @@
 #include <utility>
 
 #include <canonica/step/method_tables.hpp>
-#include <canonica/step/stage_update.hpp>
+#include <canonica/step/right_looking.hpp>
 
 namespace canonica {
 
@@ -45,6 +45,12 @@ constexpr std::size_t iterated_unknowns() {
 template <class System, class Q, class P>
 concept callable_on_packs =
     System::simd && simd_state<Q> && (std::same_as<P, absent> || simd_state<P>);
+
+enum class evaluation : std::uint8_t {
+  plain,
+  deferred,     ///< the next update may be left to make the increments
+  approximate,  ///< of the system's approximation
+};
 
 template <optional_state State, layout Layout, form Form, std::size_t Index>
 struct variable_for {
@@ -76,6 +82,8 @@ class stage_equations {
                         .simd_callable = callable_on_packs<System, Q, P>,
                         .is_explicit = pattern.is_explicit,
                         .splits = splits<M, form>,
+                        .one_call = form::call_count == 1,
+                        .approximated = has_approximation<System>,
                         .simultaneous = Simultaneous});
 
   /// The groups of an ensemble point to one system, which may hold large tables.
@@ -169,14 +177,26 @@ class stage_equations {
     return moved;
   }
 
+  /// The same in a right-looking sweep, for the group after `from`; see push_increments().
+  CANONICA_INLINE R update_after(std::size_t from, std::size_t turn, const auto& is_guessed) {
+    R moved = -R(0);
+    each_variable([&]<class Part, std::size_t V>(Part& target, index_constant<V>) CANONICA_INLINE {
+      if constexpr (Part::has_stages) {
+        moved += push_increments(target, part<form::source(V)>(), from, turn, table().stages[V],
+                                 is_guessed, velocity_of<V>());
+      }
+    });
+    return moved;
+  }
+
   /// New increments in one group, from one call. Only the members `where` take them.
-  template <std::size_t Call>
+  template <std::size_t Call, evaluation Kind = evaluation::plain>
   CANONICA_INLINE void evaluate(std::size_t group, const auto& where) {
     repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= most_unrolled_calls>(
         [&](std::size_t b) CANONICA_INLINE {
-          evaluate_block<Call>(group * shape.group_blocks + b, table().c, where);
+          evaluate_block<Call, Kind>(group * shape.group_blocks + b, table().c, where);
         });
-    if constexpr (Call == 0 && Members == 1) {
+    if constexpr (Call == 0 && Members == 1 && Kind != evaluation::approximate) {
       work.evaluations +=
           shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
     }
@@ -189,7 +209,7 @@ class stage_equations {
   CANONICA_RARE void evaluate_at(const stage_row<R, shape>& nodes) {
     repeat<shape.blocks(), false>([&](std::size_t block) {
       unroll<form::call_count>([&](auto call) CANONICA_INLINE {
-        evaluate_block<decltype(call)::value>(block, nodes, true);
+        evaluate_block<decltype(call)::value, evaluation::plain>(block, nodes, true);
       });
     });
     work.evaluations += s;
@@ -295,11 +315,15 @@ class stage_equations {
   CANONICA_INLINE N update_variable(std::size_t first, const column_set<s>& used,
                                     bool extrapolate) {
     const auto& matrix = extrapolate ? table().stages[V].guess : table().stages[V].iterate;
+    return update_stages(part<V>(), first, used, matrix, part<form::source(V)>(), velocity_of<V>());
+  }
+
+  template <std::size_t V>
+  CANONICA_INLINE auto velocity_of() const {
     if constexpr (form::has_increments(V)) {
-      return update_stages(part<V>(), first, used, matrix, part<V>(), absent{});
+      return absent{};
     } else {
-      return update_stages(q, first, used, matrix, p,
-                           velocity_term<R, shape>{h, inverse_h, table().row_sum});
+      return velocity_term<R, shape>{h, inverse_h, table().row_sum};
     }
   }
 
@@ -318,11 +342,12 @@ class stage_equations {
     };
   }
 
-  template <std::size_t Call>
+  template <std::size_t Call, evaluation Kind>
   CANONICA_INLINE void evaluate_block(std::size_t block, const stage_row<R, shape>& nodes,
                                       const auto& where) {
-    const auto call_for = [&](std::size_t lane)
-                              CANONICA_INLINE { call_once<Call>({block, lane}, nodes, where); };
+    const auto call_for = [&](std::size_t lane) CANONICA_INLINE {
+      call_once<Call, Kind>({block, lane}, nodes, where);
+    };
     if constexpr (shape.simd_calls || shape.lanes == 1) {
       call_for(0);
     } else if constexpr (s < shape.lanes && s <= most_unrolled_calls) {
@@ -337,7 +362,7 @@ class stage_equations {
   }
 
   /// One call of the right-hand side, for a block or for a stage.
-  template <std::size_t Call>
+  template <std::size_t Call, evaluation Kind>
   CANONICA_INLINE void call_once(position unit, const stage_row<R, shape>& nodes,
                                  const auto& where) {
     constexpr call_pattern call = form::calls[Call];
@@ -351,10 +376,22 @@ class stage_equations {
     }();
     auto&& dq = output<call.writes, q_index>();
     auto&& dp = output<call.writes, p_index>();
-    form::template evaluate<Call>(callables_of(system), time, input<call.reads, q_index>(unit),
+    form::template evaluate<Call>(callables_for<Kind>(), time, input<call.reads, q_index>(unit),
                                   input<call.reads, p_index>(unit), dq, dp);
-    if constexpr (contains(call.writes, q_index)) q.store_increments(unit, dq, hb_[q_index], where);
-    if constexpr (contains(call.writes, p_index)) p.store_increments(unit, dp, hb_[p_index], where);
+    constexpr bool defer = Kind == evaluation::deferred;
+    if constexpr (contains(call.writes, q_index))
+      q.template store_increments<defer>(unit, dq, hb_[q_index], where);
+    if constexpr (contains(call.writes, p_index))
+      p.template store_increments<defer>(unit, dp, hb_[p_index], where);
+  }
+
+  template <evaluation Kind>
+  CANONICA_INLINE auto& callables_for() {
+    if constexpr (Kind == evaluation::approximate) {
+      return callables_of(system).approximation;
+    } else {
+      return callables_of(system);
+    }
   }
 
   template <variable_set Reads, std::size_t V>

@@ -126,23 +126,33 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
 
 /// New stage values for the group that starts at block `first`, from the columns `used`. Returns
 /// the sum of the squared changes, each relative to its component's scale.
-template <stage_variable Target, real R, layout Layout, optional_velocity<R, Layout> Velocity>
+template <stage_variable Target, real R, layout Layout, stage_variable Source,
+          optional_velocity<R, Layout> Velocity>
 CANONICA_INLINE inline auto update_stages(Target& target, std::size_t first,
                                           const column_set<Layout.stages>& used,
-                                          const stage_matrix<R, Layout>& m,
-                                          const stage_variable auto& source,
+                                          const stage_matrix<R, Layout>& m, Source& source,
                                           const Velocity& velocity) {
   using N = typename Target::N;
   constexpr std::size_t blocks = Layout.group_blocks;
   constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<N> : 1;
   constexpr bool tiled = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled);
   constexpr std::size_t tile = tiled ? (fewest_sums + blocks - 1) / blocks : 1;
-  return fold_tiles<plus, N, across, tile, Target::extent>(
+  const N change = fold_tiles<plus, N, across, tile, Target::extent>(
       target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>,
                                                     index_constant<Tile>) CANONICA_INLINE {
+        if constexpr (Source::defers) {
+          using S = std::conditional_t<Layout.lanes == 1, C, typename Source::V>;
+          if (source.deferred != nullptr) {
+            repeat<Tile>([&](std::size_t n) CANONICA_INLINE {
+              source.template take_deferred<S>(k + n * lane_count<C>);
+            });
+          }
+        }
         return update_tile<C, Tile>(target, k, first, used, Layout.lanes > 1 ? opaque(m) : m,
                                     source, velocity);
       });
+  source.end_deferral();
+  return change;
 }
 
 }  // namespace canonica::detail

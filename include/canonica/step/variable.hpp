@@ -67,6 +67,9 @@ class variable {
       alignment_for(alignof(Row), extent, sizeof(V), Layout);
 
  public:
+  static constexpr bool defers = Layout.defers && keeps_slope && in_place;
+  using block_rows = std::array<buffer<V, extent>, Layout.blocks()>;
+
   alignas(row_alignment<value_type>) value_type value;
   alignas(row_alignment<N>) buffer<N, extent> carry{};
   /// 1 / (|value| + |last change|): measures changes free of the component's unit.
@@ -75,10 +78,19 @@ class variable {
   alignas(row_alignment<N>) buffer<N, extent> change{};
   alignas(row_alignment<stage_block>)
       optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
+  alignas(row_alignment<V>) optional_member<HasIncrements, block_rows> increments{};
+  /// For a right-looking sweep: what is known so far of the sums of all blocks but one.
   alignas(row_alignment<V>)
-      optional_member<HasIncrements, std::array<buffer<V, extent>, Layout.blocks()>> increments{};
+      optional_member<HasStages && Layout.right_looking,
+                      std::array<buffer<V, extent>, Layout.blocks() - 1>> partial_sums{};
+  /// The increments of the system and of its approximation, where the system was last called.
+  optional_member<HasIncrements && Layout.approximated, std::array<block_rows, 2>> anchors{};
   /// What the callable writes into, unless that is a local.
   alignas(row_alignment<argument>) optional_member<keeps_slope, argument> slope{};
+  /// The block whose increments are still to be made from the slope, or null; and its h b_j.
+  V* deferred = nullptr;
+  optional_member<defers, V> deferred_factor{};
+  bool slope_is_blank = false;
   bool output_was_resized = false;
 
   variable() : value() {}
@@ -86,7 +98,7 @@ class variable {
 
   /// Fits everything to the length of `value`, and drops the carry.
   void restart() {
-    output_was_resized = false;
+    output_was_resized = slope_is_blank = false;
     set_length(carry, size());
     clear(carry.data());
     set_length(inverse_scale, size());
@@ -96,11 +108,19 @@ class variable {
         set_length(block, in_place ? length(value) : size());
         clear(flat<V>(block));
       }
+      if constexpr (Layout.right_looking) {
+        for (auto& block : partial_sums) set_length(block, size());
+      }
       if constexpr (!in_place && !local_arguments) set_length(input_, length(value));
     }
     if constexpr (HasIncrements) {
       for (auto& block : increments) set_length(block, size());
       if constexpr (keeps_slope) set_length(slope, length(value));
+      if constexpr (Layout.approximated) {
+        for (auto& blocks : anchors) {
+          for (auto& block : blocks) set_length(block, size());
+        }
+      }
     }
   }
 
@@ -151,7 +171,7 @@ class variable {
   CANONICA_INLINE decltype(auto) blank_output() {
     if constexpr (keeps_slope) {
       set_length(slope, length(value));
-      clear(flat<called>(slope));
+      if (!defers || !std::exchange(slope_is_blank, false)) clear(flat<called>(slope));
       return (slope);
     } else {
       argument local;
@@ -160,11 +180,15 @@ class variable {
     }
   }
 
-  /// L_j = (h b_j) f_j, for the members `where`.
+  /// L_j = (h b_j) f_j, for the members `where`. With `Defer` that may be left to take_deferred().
+  template <bool Defer>
   CANONICA_INLINE void store_increments(position unit, const argument& output,
                                         const stage_row<N, Layout>& hb, const auto& where) {
     if (length(output) != length(value)) {
       output_was_resized = true;
+    } else if constexpr (Defer && defers) {
+      deferred = increments[unit.block].data();
+      deferred_factor = hb.block(unit.block);
     } else if constexpr (in_place) {
       const V& factor = hb.block(unit.block);
       V* const target = increments[unit.block].data();
@@ -175,6 +199,31 @@ class variable {
       each([&](std::size_t k) CANONICA_INLINE {
         lane(increments[unit.block][k], unit.lane) = factor * flat<R>(output)[k];
       });
+    }
+  }
+
+  /// Makes the deferred increments of a chunk from k on, and clears its slope for the next call.
+  /// A pass that does so for all chunks then calls end_deferral().
+  template <lanes S>
+  CANONICA_INLINE S take_deferred(std::size_t k) {
+    V* const from = flat<V>(slope) + k;
+    const S increment = S(deferred_factor) * load<S>(from);
+    store(deferred + k, increment);
+    store(from, S(0));
+    return increment;
+  }
+
+  CANONICA_INLINE void end_deferral() {
+    if constexpr (defers)
+      slope_is_blank = std::exchange(deferred, nullptr) != nullptr || slope_is_blank;
+  }
+
+  /// Such a pass, with nothing else in it.
+  CANONICA_INLINE void take_all_deferred() {
+    if constexpr (defers) {
+      if (deferred == nullptr) return;
+      for (std::size_t k = 0, count = size(); k < count; ++k) take_deferred<V>(k);
+      end_deferral();
     }
   }
 

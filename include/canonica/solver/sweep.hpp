@@ -1,0 +1,102 @@
+// One sweep of fixed-point iteration: new stage values and new increments, for each group in turn.
+#pragma once
+
+#include <cstddef>
+
+#include <canonica/solver/solver.hpp>
+#include <canonica/solver/stopping_rule.hpp>
+
+namespace canonica::detail {
+
+/// Where one call feeds itself, the error passes from q to p and back, and may shrink only in every
+/// second sweep.
+template <equations E>
+CANONICA_INLINE inline auto stopping_rule_for(const E& equations) {
+  return stopping_rule<typename E::R, E::shape.members>(E::form::self_coupled ? 2 : 1,
+                                                        E::s * equations.q.size());
+}
+
+/// With all stages in one group, a sweep is this and then update<0>(). What the later calls read
+/// follows from the first call, so only what that reads has to be watched. renew(call, group) makes
+/// new increments.
+template <equations E>
+CANONICA_INLINE inline void evaluate_in_turn(E& equations, const auto& renew) {
+  unroll<E::form::call_count>([&]<std::size_t Call>(index_constant<Call> call) CANONICA_INLINE {
+    if constexpr (Call > 0) equations.template update<Call>(0, false);
+    renew(call, std::size_t{0});
+  });
+}
+
+/// The sweeps of one iteration of a single run.
+template <equations E>
+class sweeps {
+  using R = typename E::R;
+  static constexpr std::size_t groups = E::shape.groups();
+
+ public:
+  /// Whether a sweep ends with increments, which are then one iteration ahead of the stage values.
+  /// Otherwise the stages are placed before the first sweep.
+  static constexpr bool gauss_seidel = groups > 1;
+
+  /// With `extrapolate`, the increments are those of the step before.
+  CANONICA_INLINE sweeps(E& equations, bool extrapolate)
+      : equations_(equations), extrapolate_(extrapolate) {
+    if constexpr (E::shape.defers)
+      each_variable(equations, [](auto& part) CANONICA_INLINE { part.deferred = nullptr; });
+    if constexpr (!gauss_seidel) equations.template update<0>(0, extrapolate);
+  }
+
+  /// Returns the squared relative change of the stages, which in the `first` Gauss-Seidel sweep
+  /// means nothing. With `always`, a group is evaluated even if it has not moved.
+  CANONICA_INLINE R next(bool first, bool always, const auto& renew) {
+    ++equations_.work.iterations;
+    if constexpr (!gauss_seidel) {
+      evaluate_in_turn(equations_, renew);
+      return equations_.template update<0>(0, false);
+    } else {
+      R change = -R(0);
+      const bool guessing = first && extrapolate_;
+      if (always) unmoved_ = 0;
+      // A right-looking sweep first gathers its sums, in a round without evaluations.
+      const std::size_t start = E::shape.right_looking && first ? 1 : groups;
+      unroll<E::form::call_count>([&]<std::size_t Call>(index_constant<Call> call) CANONICA_INLINE {
+#pragma GCC unroll 1
+        for (std::size_t turn = start; turn < 2 * groups; ++turn) {
+          if (unmoved_ == E::form::call_count * groups) break;
+          const R moved = update<Call>(turn, guessing);
+          if (turn < groups) continue;
+          change += moved;
+          // The same stage values would give the same increments.
+          unmoved_ = !first && !always && moved == 0 ? unmoved_ + 1 : 0;
+          if (unmoved_ == 0) renew(call, turn - groups);
+        }
+      });
+      return change;
+    }
+  }
+
+  /// To be called after the last sweep.
+  CANONICA_INLINE void end() {
+    each_variable(equations_, [](auto& part) CANONICA_INLINE { part.take_all_deferred(); });
+  }
+
+ private:
+  template <std::size_t Call>
+  CANONICA_INLINE R update(std::size_t turn, bool guessing) {
+    if constexpr (E::shape.right_looking) {
+      const std::size_t from = (turn - 1) % groups;
+      return equations_.update_after(from, passes_++, [&](std::size_t block) CANONICA_INLINE {
+        return guessing && (turn <= groups || block > from);
+      });
+    } else {
+      return equations_.template update<Call>(turn - groups, Call == 0 && guessing);
+    }
+  }
+
+  E& equations_;
+  bool extrapolate_;
+  std::size_t unmoved_ = 0;  ///< how many groups in a row have kept their stage values
+  std::size_t passes_ = 0;
+};
+
+}  // namespace canonica::detail
