@@ -76,9 +76,10 @@ class stopping_rule {
   R rounding_level_;
 };
 
-/// An error of one sign below this many units of rounding, in the root of the sum of squares, is a
-/// sixtieth of the random error of one stage value. Its share in the energy is smaller still.
-inline constexpr double negligible_bias = 0x1p-8;
+/// An error of one sign below this many units of rounding, in the root of the sum of squares, would
+/// overtake the random walk of the energy only after 5e8 steps. That was measured with far larger
+/// values on a nearly linear chain, where the errors of all stages and steps add up.
+inline constexpr double negligible_bias = 0x1p-12;
 
 /// Among many stage values some always flip their last bit, and each flip causes others. They have
 /// no sign, but hide whether the iteration still improves. So the error that does have a sign is
