@@ -27,12 +27,15 @@ class approximate_iteration {
     constexpr bool ahead = sweeps<E>::gauss_seidel;
     const R rounding = stopping_rule_for(equations_).rounding_level();
     const R bias = R(negligible_bias * negligible_bias) * epsilon<R>() * epsilon<R>();
+    // The sweep that shows how far the stages move from A. Gauss-Seidel moves before it calls.
+    constexpr int shown = ahead ? 1 : 0;
     // All of these are squares.
-    R moved = 0;  // by this round
+    R moved = 0;  // in that sweep
     R moved_before = 0;
     R last = 0;
     R rate = 1;  // of a cheap sweep
     R round_rate = R(first_round_rate * first_round_rate);
+    bool measured = false;
     int place = 0;  // of the sweep in its round
     for (int count = 0; count < most_quick_sweeps; ++count) {
       const bool first = ahead && count == 0;
@@ -40,23 +43,27 @@ class approximate_iteration {
           sweep.next(first, place == 0, [&](auto call, std::size_t group) CANONICA_INLINE {
             renew<decltype(call)::value>(group, place == 0);
           });
-      if (!first && !is_finite(change)) return quick_result::diverged;
-      // Gauss-Seidel shows most of what the call of f has changed one sweep later.
-      const int shown = ahead ? 1 : 0;
-      if (place <= shown) {
-        moved = first ? R(0) : (place == 0 ? change : larger(moved, change));
-        if (place == shown && moved_before > 0) round_rate = moved / moved_before;
+      if (place++ < shown) continue;
+      if (!is_finite(change)) return quick_result::diverged;
+      if (place == shown + 1) {
+        moved = change;
+        // Rounding makes a round look slower than it is, so it is heeded only for want of better.
+        if (moved_before > 0 && (moved > rounding || !measured)) {
+          round_rate = moved / moved_before;
+          measured = true;
+        }
+        if (moved > 0 && round_rate > R(slowest_round * slowest_round)) return give_up(moved);
       } else if (change > rounding) {
         rate = change / last;
         if (place > shown + patience && rate >= 1) return give_up(change);
       }
       last = change;
-      if (place++ < shown) continue;
-      if (round_rate > R(slowest_round * slowest_round) && moved > 0) return give_up(moved);
       const R left = ahead ? R(change * rate) : change;  // the error of the increments
-      if (moved == 0 || (moved <= rounding && moved_before > 0 && moved * round_rate <= bias)) {
+      if (moved == 0 || (moved <= rounding && measured && moved * round_rate <= bias)) {
         if (left <= bias || place > shown + patience + 1)
           return is_near_anchor() ? quick_result::converged : quick_result::near_solution;
+      } else if (moved <= rounding && moved_before > 0 && moved_before <= rounding) {
+        return quick_result::near_solution;
       } else if (change <= rounding || left * rate <= moved * round_rate) {
         moved_before = moved;
         place = 0;
