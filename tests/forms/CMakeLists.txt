@@ -7,3 +7,5 @@ target_link_libraries(test_forms PRIVATE Eigen3::Eigen Threads::Threads)
 set_source_files_properties(user_types.cpp geometry.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 canonica_add_rejections(rejections.cpp)
+get_target_property(eigen_headers Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+canonica_add_rejections(eigen_rejections.cpp -isystem ${eigen_headers})

@@ -73,9 +73,11 @@ struct mask {
     return bits != 0;
   }
   explicit operator bool() const {
-    static_assert(N == 0,
-                  "canonica: a vectorized callable cannot branch on a SIMD value. Write "
-                  "canonica::select(condition, a, b), or drop vectorized().");
+    static_assert(
+        N == 0,
+        "canonica: a vectorized callable cannot branch on a SIMD value. Write "
+        "canonica::select(condition, a, b), or drop vectorized(). Some functions of other "
+        "libraries branch too: for Eigen's q.normalized(), write q / q.norm().");
     return false;
   }
 };
