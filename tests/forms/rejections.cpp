@@ -1,5 +1,6 @@
 // Misuse of hamiltonian that must stop the compilation with one message.
 #include <array>
+#include <complex>
 #include <type_traits>
 
 #include <canonica/stepping.hpp>
@@ -37,6 +38,14 @@ int main() {
     stiffness = q[0];
     return stiffness * p[0];
   });
+#endif
+#ifdef REJECT_H_THAT_IS_NOT_ANALYTIC  // have no complex derivative
+  const std::array z{std::complex(1.0, 2.0)};
+  const auto energy = [](auto, const auto& q, const auto& p) {
+    using std::abs, std::conj, std::norm;
+    return abs(q[0]) * norm(p[0]) + (real(q[0]) < 1 ? conj(q[0]) : imag(p[0]));
+  };
+  return !cn::make_integrator<midpoint>(cn::hamiltonian(energy), 0, z, z).step(0.1);
 #endif
 #ifdef REJECT_H_WITH_UNPAIRED_MOMENTA  // as many momenta as positions
   step([](auto, const auto& q, const auto& p) { return q[0] * p[0]; }, std::array{1.0, 2.0});

@@ -40,6 +40,22 @@ concept active = std::is_class_v<D> && std::is_base_of_v<differentiable<D>, D>;
 template <active D>
 using value_of = decltype(D::value);
 
+/// Whether the value of a number, under all its derivatives, is complex.
+template <class T>
+inline constexpr bool is_complex = complex_layout<T>;
+template <active D>
+inline constexpr bool is_complex<D> = is_complex<value_of<D>>;
+
+/// Stands for an operation that has no complex derivative, and stops the compilation.
+template <active D>
+D not_analytic() {
+  static_assert(!is_complex<D>,
+                "canonica: abs, norm, conj, arg, real, imag and < have no complex derivative, so "
+                "they cannot be differentiated on a complex state. Keep the real and imaginary "
+                "parts in a real state, or write the equations of motion with first_order.");
+  return D();
+}
+
 /// U is a constant among numbers whose value is a T.
 template <class U, class T>
 concept constant_for = arithmetic<U> || std::convertible_to<const U&, T>;
@@ -167,17 +183,22 @@ CANONICA_AD_ASSIGNMENT(/)
 #undef CANONICA_AD_ASSIGNMENT
 
 // Comparisons look at values alone, so that a program takes the branches it takes on plain numbers.
-#define CANONICA_AD_COMPARISON(op)                                     \
+#define CANONICA_AD_COMPARISON(op, orders)                             \
   template <class A, class B, active D = result<A, B>>                 \
   CANONICA_INLINE constexpr auto operator op(const A& a, const B& b) { \
-    return primal<D>(a) op primal<D>(b);                               \
+    if constexpr ((orders) && is_complex<D>) {                         \
+      not_analytic<D>();                                               \
+      return false;                                                    \
+    } else {                                                           \
+      return primal<D>(a) op primal<D>(b);                             \
+    }                                                                  \
   }
-CANONICA_AD_COMPARISON(<)
-CANONICA_AD_COMPARISON(<=)
-CANONICA_AD_COMPARISON(>)
-CANONICA_AD_COMPARISON(>=)
-CANONICA_AD_COMPARISON(==)
-CANONICA_AD_COMPARISON(!=)
+CANONICA_AD_COMPARISON(<, true)
+CANONICA_AD_COMPARISON(<=, true)
+CANONICA_AD_COMPARISON(>, true)
+CANONICA_AD_COMPARISON(>=, true)
+CANONICA_AD_COMPARISON(==, false)
+CANONICA_AD_COMPARISON(!=, false)
 #undef CANONICA_AD_COMPARISON
 
 }  // namespace canonica::detail::ad

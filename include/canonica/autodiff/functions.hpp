@@ -9,7 +9,7 @@
 namespace canonica::detail::ad {
 
 /// 2 / sqrt(pi), the slope of erf at zero.
-template <real R>
+template <detail::real R>
 CANONICA_INLINE inline R erf_slope() {
   using elementary::atan, elementary::sqrt;
   return 1 / sqrt(R(atan(R(1))));
@@ -66,8 +66,26 @@ CANONICA_AD_STEPWISE(trunc)
 
 template <active D>
 CANONICA_INLINE constexpr D abs(const D& x) {
-  return D::blend(x < 0, -x, x);
+  if constexpr (is_complex<D>) {
+    return not_analytic<D>();
+  } else {
+    return D::blend(x < 0, -x, x);
+  }
 }
+
+// These exist only to say why a complex number cannot have them.
+#define CANONICA_AD_NOT_ANALYTIC(name) \
+  template <active D>                  \
+    requires is_complex<D>             \
+  D name(const D& /*z*/) {             \
+    return not_analytic<D>();          \
+  }
+CANONICA_AD_NOT_ANALYTIC(norm)
+CANONICA_AD_NOT_ANALYTIC(conj)
+CANONICA_AD_NOT_ANALYTIC(arg)
+CANONICA_AD_NOT_ANALYTIC(real)
+CANONICA_AD_NOT_ANALYTIC(imag)
+#undef CANONICA_AD_NOT_ANALYTIC
 
 template <active D>
 CANONICA_INLINE constexpr D fabs(const D& x) {
