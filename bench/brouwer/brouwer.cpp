@@ -7,6 +7,8 @@
 
 #include "problems/brouwer.hpp"
 #include "problems/encounters.hpp"
+#include "problems/halo.hpp"
+#include "problems/morse_chain.hpp"
 
 namespace {
 namespace cn = canonica;
@@ -40,6 +42,23 @@ void double_pendulum(benchmark::State& state) {
   });
 }
 
+/// These two forces call the vector exp, and the vector log and pow.
+void morse_chain(benchmark::State& state) {
+  using problems::morse_chain;
+  law(state, [](std::size_t orbits) {
+    return problems::second_order_errors<cn::gauss<8>, morse_chain>(orbits, 4096, 0.25,
+                                                                    cn::vectorized(morse_chain{}));
+  });
+}
+
+void halo(benchmark::State& state) {
+  using problems::halo;
+  law(state, [](std::size_t orbits) {
+    return problems::second_order_errors<cn::gauss<8>, halo>(orbits, 32768, 0.5,
+                                                             cn::vectorized(halo{}));
+  });
+}
+
 void solar_system_automatic(benchmark::State& state) {
   law(state, [](std::size_t orbits) {
     return problems::solar_system_errors<cn::gauss<8>>(orbits, 1e7, cn::automatic(),
@@ -66,6 +85,8 @@ BENCHMARK(solar_system_automatic)->Arg(128)->Iterations(1)->Unit(benchmark::kSec
 BENCHMARK(eccentric_kepler_automatic)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(morse_chain)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(halo)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace

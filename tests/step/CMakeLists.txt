@@ -1,11 +1,13 @@
 canonica_add_test(step coefficients.cpp mechanisms.cpp pack.cpp stopping.cpp)
 set_source_files_properties(mechanisms.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+canonica_add_test(functions functions.cpp)
+
 # The same checks on the register layouts of three kinds of processor.
 canonica_add_test(layouts layouts.cpp)
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=")
   # Fused multiply-adds make two copies of one sum differ, which the stopping rule must bear.
-  canonica_add_test(layouts_native layouts.cpp pack.cpp stopping.cpp)
+  canonica_add_test(layouts_native layouts.cpp functions.cpp pack.cpp stopping.cpp)
   target_compile_options(test_layouts_native PRIVATE -march=native)
   canonica_add_test(layouts_512 layouts.cpp)
   target_compile_definitions(test_layouts_512 PRIVATE CANONICA_DETAIL_REGISTER_BYTES=64)

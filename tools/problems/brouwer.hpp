@@ -81,17 +81,24 @@ inline double growth_exponent(const std::vector<error_statistics>& errors) {
   return covariance / variance;
 }
 
+/// A model problem in second-order form, with its force plain or vectorized.
+template <canonica::tableau M, class Problem>
+std::vector<error_statistics> second_order_errors(std::size_t orbits, double span, const auto& h,
+                                                  auto force) {
+  const auto start = [&](const auto& perturb) {
+    const auto q = perturb(Problem::position());
+    return canonica::make_integrator<M>(canonica::second_order(force), 0.0, q,
+                                        perturb(Problem::velocity()));
+  };
+  return energy_errors(orbits, span, h, start,
+                       [](const auto& run) { return Problem::energy(run.q(), run.p()); });
+}
+
 /// The outer solar system in second-order form.
 template <canonica::tableau M>
 std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, const auto& h,
                                                   auto force) {
-  const auto start = [&](const auto& perturb) {
-    const auto q = perturb(solar_system::position());
-    return canonica::make_integrator<M>(canonica::second_order(force), 0.0, q,
-                                        perturb(solar_system::velocity()));
-  };
-  return energy_errors(orbits, span, h, start,
-                       [](const auto& run) { return solar_system::energy(run.q(), run.p()); });
+  return second_order_errors<M, solar_system>(orbits, span, h, force);
 }
 
 /// The double pendulum in first-order form.

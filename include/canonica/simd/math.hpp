@@ -1,12 +1,15 @@
-// The functions of <cmath> on packs, found by argument-dependent lookup, and select(). sqrt, sin
-// and cos are vector code; the others call the library once for each lane.
+// The functions of <cmath> on packs, found by argument-dependent lookup, and select(). Each is
+// within 4 units in the last place, and the result in a lane depends on that lane alone.
 #pragma once
 
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <limits>
 #include <type_traits>
 
+#include <canonica/simd/exponential.hpp>
+#include <canonica/simd/library.hpp>
 #include <canonica/simd/pack.hpp>
 #include <canonica/simd/trig.hpp>
 
@@ -20,39 +23,81 @@ template <class A, class B>
   requires pack_operands<A, B>
 using common_pack = std::conditional_t<packed<A>, A, B>;
 
-#define CANONICA_LANEWISE_1(name)                                             \
-  template <packed V>                                                         \
-  V name(V x) {                                                               \
-    for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::name(x[i]); \
-    return x;                                                                 \
-  }
-#define CANONICA_LANEWISE_2(name)                                   \
-  template <class A, class B>                                       \
-    requires pack_operands<A, B>                                    \
-  common_pack<A, B> name(const A& a, const B& b) {                  \
-    common_pack<A, B> x = a;                                        \
-    const common_pack<A, B> y = b;                                  \
-    for (std::size_t i = 0; i < lane_count<common_pack<A, B>>; ++i) \
-      x.v[i] = std::name(x[i], y[i]);                               \
-    return x;                                                       \
+#define CANONICA_FROM_LIBRARY(name)           \
+  template <packed V>                         \
+  CANONICA_INLINE inline V name(const V& x) { \
+    return library::name(x);                  \
   }
 // clang-format off
-CANONICA_LANEWISE_1(tan)
-CANONICA_LANEWISE_1(asin) CANONICA_LANEWISE_1(acos) CANONICA_LANEWISE_1(atan)
-CANONICA_LANEWISE_1(sinh) CANONICA_LANEWISE_1(cosh) CANONICA_LANEWISE_1(tanh)
-CANONICA_LANEWISE_1(asinh) CANONICA_LANEWISE_1(acosh) CANONICA_LANEWISE_1(atanh)
-CANONICA_LANEWISE_1(exp) CANONICA_LANEWISE_1(exp2) CANONICA_LANEWISE_1(expm1)
-CANONICA_LANEWISE_1(log) CANONICA_LANEWISE_1(log2) CANONICA_LANEWISE_1(log10)
-CANONICA_LANEWISE_1(log1p) CANONICA_LANEWISE_1(cbrt) CANONICA_LANEWISE_1(erf)
-CANONICA_LANEWISE_1(erfc) CANONICA_LANEWISE_1(floor) CANONICA_LANEWISE_1(ceil)
-CANONICA_LANEWISE_1(round) CANONICA_LANEWISE_1(trunc)
-CANONICA_LANEWISE_2(pow) CANONICA_LANEWISE_2(atan2) CANONICA_LANEWISE_2(hypot)
-CANONICA_LANEWISE_2(fmod) CANONICA_LANEWISE_2(copysign) CANONICA_LANEWISE_2(fmin)
-CANONICA_LANEWISE_2(fmax)
+CANONICA_FROM_LIBRARY(tan) CANONICA_FROM_LIBRARY(asin) CANONICA_FROM_LIBRARY(acos)
+CANONICA_FROM_LIBRARY(atan) CANONICA_FROM_LIBRARY(sinh) CANONICA_FROM_LIBRARY(cosh)
+CANONICA_FROM_LIBRARY(tanh) CANONICA_FROM_LIBRARY(asinh) CANONICA_FROM_LIBRARY(acosh)
+CANONICA_FROM_LIBRARY(atanh) CANONICA_FROM_LIBRARY(exp2) CANONICA_FROM_LIBRARY(expm1)
+CANONICA_FROM_LIBRARY(log2) CANONICA_FROM_LIBRARY(log10) CANONICA_FROM_LIBRARY(log1p)
+CANONICA_FROM_LIBRARY(cbrt) CANONICA_FROM_LIBRARY(erf) CANONICA_FROM_LIBRARY(erfc)
 static_assert(true);  // ends the list for clang-format, which would indent what follows
 // clang-format on
-#undef CANONICA_LANEWISE_1
-#undef CANONICA_LANEWISE_2
+#undef CANONICA_FROM_LIBRARY
+
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V atan2(const A& y, const B& x) {
+  return library::atan2(V(y), V(x));
+}
+
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V hypot(const A& x, const B& y) {
+  return library::hypot(V(x), V(y));
+}
+
+template <class A, class B, packed V = common_pack<A, B>>
+V fmod(const A& a, const B& b) {
+  V x = a;
+  const V y = b;
+  for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::fmod(x[i], y[i]);
+  return x;
+}
+
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V copysign(const A& x, const B& y) {
+  return with_sign_of<V>(x, y);
+}
+
+/// Of a number and a NaN, fmin and fmax give the number.
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V fmin(const A& x, const B& y) {
+  return V::blend(V(y) < V(x) || V(x) != V(x), y, x);
+}
+
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V fmax(const A& x, const B& y) {
+  return V::blend(V(x) < V(y) || V(x) != V(x), y, x);
+}
+
+template <packed V>
+CANONICA_INLINE inline V trunc(const V& x) {
+  constexpr auto whole = binary_format<V>::whole;
+  const V size = magnitude(x);
+  const V rounded = (size + whole) - whole;  // up or down, in any rounding mode
+  const V cut = V::blend(rounded > size, rounded - 1, rounded);
+  return with_sign_of(V::blend(size < whole, cut, size), x);
+}
+
+template <packed V>
+CANONICA_INLINE inline V floor(const V& x) {
+  const V cut = trunc(x);
+  return V::blend(cut > x, cut - 1, cut);
+}
+
+template <packed V>
+CANONICA_INLINE inline V ceil(const V& x) {
+  return -floor(-x);
+}
+
+template <packed V>
+CANONICA_INLINE inline V round(const V& x) {
+  const V cut = trunc(x);
+  return V::blend(magnitude(x - cut) >= 0.5, cut + with_sign_of(V(1), x), cut);
+}
 
 /// The instruction is named because errno keeps compilers from vectorising std::sqrt.
 template <packed V>
@@ -76,6 +121,50 @@ CANONICA_INLINE inline V sqrt(V x) {
 #endif
   for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::sqrt(x[i]);
   return x;
+}
+
+/// x^(halves / 2) by products and a root, for -6 <= halves <= 8. Other exponents would take so many
+/// roundings that the error could exceed 4 units in the last place.
+template <packed V>
+CANONICA_INLINE inline V small_power(const V& x, int halves) {
+  using T = typename V::value_type;
+  const int count = halves < 0 ? -halves : halves;
+  const bool has_root = count % 2 != 0;
+  V product = has_root ? sqrt(x) : V(1);
+  if ((count & 2) != 0) product *= x;
+  if ((count & 4) != 0) product *= x * x;
+  if ((count & 8) != 0) product = (x * x) * (x * x);
+  if (!has_root && halves >= 0) return product;
+  if (has_root) product = magnitude(product);  // the root of -0 is -0
+  // The product may leave the range although its inverse does not, and -infinity has no root.
+  const V size = magnitude(product);
+  auto ordinary = x >= -std::numeric_limits<T>::max();
+  if (halves < 0) {
+    ordinary = size >= std::numeric_limits<T>::min() && size < std::numeric_limits<T>::max();
+    product = 1 / product;
+  }
+  return or_else<exponential_constants<T>::library_pow>(ordinary, product, x, V(T(halves) / 2));
+}
+
+/// An exponent that is a plain number is the same in all lanes, so it may choose the formula. If it
+/// is a constant, the compiler makes that choice.
+template <class A, class B, packed V = common_pack<A, B>>
+CANONICA_INLINE inline V pow(const A& x, const B& y) {
+  if constexpr (arithmetic<B>) {
+    using T = typename V::value_type;
+    const auto exponent = static_cast<T>(y);
+    if (magnitude(exponent) <= largest_vector_exponent) {
+      const auto halves = static_cast<int>(2 * exponent);
+      if (static_cast<T>(halves) == 2 * exponent) {
+        if (halves >= -6 && halves <= 8) return small_power(x, halves);
+        if (halves % 2 == 0) {  // a whole exponent keeps a negative base in vector code
+          const V size = general_power(magnitude(x), V(exponent));
+          return halves % 4 == 0 ? size : with_sign_of(size, x);
+        }
+      }
+    }
+  }
+  return general_power<V>(x, y);
 }
 
 template <packed V>
