@@ -54,10 +54,12 @@ class group_list {
   CANONICA_ONE_COPY bool step() const {
     if constexpr (E::shape.splits) {
       using solver = splitting_evaluation<E>;
-      each([](group& g) CANONICA_INLINE { solver::begin(g.equations, g.has_slope); });
+      each([](group& g)
+               CANONICA_INLINE { g.first_call = solver::begin(g.equations, g.has_slope, false); });
       repeat<solver::call_count, false>([&](std::size_t n) CANONICA_INLINE {
-        each([n](group& g)
-                 CANONICA_INLINE { solver::make_call(g.equations, n, g.has_slope, false); });
+        each([n](group& g) CANONICA_INLINE {
+          if (n >= g.first_call) solver::make_call(g.equations, n, false);
+        });
       });
     } else if constexpr (Model::is_explicit) {
       using solver = explicit_evaluation<E>;
@@ -112,7 +114,12 @@ class group_list {
   }
 
   CANONICA_ONE_COPY void evaluate() const {
-    each([](group& g) CANONICA_INLINE { evaluate_in_turn(g.equations, g.rule.open); });
+    each([](group& g) CANONICA_INLINE {
+      evaluate_in_turn(g.equations, [&]<std::size_t Call>(index_constant<Call>, std::size_t all)
+                                        CANONICA_INLINE {
+                                          g.equations.template evaluate<Call>(all, g.rule.open);
+                                        });
+    });
   }
 
   /// Two loops, so that no group's loads wait for the decision on the group before it.
