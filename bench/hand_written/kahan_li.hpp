@@ -41,7 +41,7 @@ struct kahan_li : orbit<Problem> {
       if (step == count) drift[16] = kick[16] / 2;
       for (std::size_t i = 0; i < 17; ++i) {
         typename base::state g;
-        Problem{}(0.0, x, g);
+        explicit_force<Problem>{}(0.0, x, g);
         add(u, u_carry, kick[i], g);
         add(x, x_carry, drift[i], u);
       }

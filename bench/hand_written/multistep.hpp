@@ -37,7 +37,7 @@ class multistep {
     std::ranges::copy(q, at[reach].begin());
     std::ranges::copy(v, velocity.begin());
     for (const int sign : {-1, 1}) {
-      auto run = canonica::make_integrator<canonica::gauss<8>>(canonica::second_order(Problem{}), 0,
+      auto run = canonica::make_integrator<canonica::gauss<5>>(canonica::second_order(Problem{}), 0,
                                                                at[reach], velocity);
       for (std::size_t i = 1; i <= reach; ++i) {
         if (!run.step(sign * h)) return;
@@ -81,7 +81,8 @@ class multistep {
       double* const next = d_[newest_d_].data();
 #pragma GCC ivdep
       for (std::size_t k = 0; k < n; ++k) {
-        const double known = -229596838.0 * (g[1][k] + g[9][k]) + 812627169.0 * (g[2][k] + g[8][k]) -
+        const double known = -229596838.0 * (g[1][k] + g[9][k]) +
+                             812627169.0 * (g[2][k] + g[8][k]) -
                              1628539944.0 * (g[3][k] + g[7][k]) +
                              2714971338.0 * (g[4][k] + g[6][k]) - 3041896548.0 * g[5][k];
         const double before = ((d[2][k] + d[3][k]) + (d[4][k] + d[5][k])) +

@@ -13,8 +13,12 @@
 
 #include "problems/double_pendulum.hpp"
 #include "problems/fpu_chain.hpp"
+#include "problems/halo.hpp"
 #include "problems/henon_heiles.hpp"
 #include "problems/kepler.hpp"
+#include "problems/membrane.hpp"
+#include "problems/morse_chain.hpp"
+#include "problems/planets.hpp"
 #include "problems/solar_system.hpp"
 
 namespace bench {
@@ -39,6 +43,8 @@ struct entrant {
   std::function<void(long effort, trace&)> run;
   /// Calls the force `evaluations` times, alone and as this entrant does. Empty for the peers.
   std::function<double(double evaluations)> force_alone{};
+  /// Work for this effort that is not timed. Empty for most.
+  std::function<void(long effort)> prepare{};
 };
 
 template <class Problem>
@@ -50,12 +56,21 @@ concept second_order = problem<Problem> && requires { Problem::velocity(); };
 template <problem Problem>
 inline constexpr std::size_t positions = std::tuple_size_v<typename Problem::state>;
 
-void for_each_problem(const auto& body) {
+/// The general-purpose peers run on these alone.
+void for_each_basic_problem(const auto& body) {
   body(problems::kepler{});
   body(problems::henon_heiles{});
   body(problems::solar_system{});
   body(problems::fpu_chain{});
   body(problems::double_pendulum{});
+}
+
+void for_each_problem(const auto& body) {
+  for_each_basic_problem(body);
+  body(problems::halo{});
+  body(problems::morse_chain{});
+  body(problems::planets{});
+  body(problems::membrane{});
 }
 
 template <problem Problem>
@@ -112,6 +127,7 @@ struct as_first_order {
 };
 
 void add_ours(std::vector<entrant>& entrants);
+void add_splittings(std::vector<entrant>& entrants);
 void add_by_hand(std::vector<entrant>& entrants);
 void add_odeint(std::vector<entrant>& entrants);
 void add_gsl(std::vector<entrant>& entrants);

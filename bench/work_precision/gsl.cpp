@@ -83,7 +83,7 @@ void controlled(long effort, trace& out) {
 
 void add_gsl(std::vector<entrant>& entrants) {
   gsl_set_error_handler_off();
-  for_each_problem([&]<problem P>(P) {
+  for_each_basic_problem([&]<problem P>(P) {
     entrants.push_back({P::name, "GSL rk4imp", [](long effort, trace& out) {
                           fixed<P>(gsl_odeiv2_step_rk4imp, effort, out);
                         }});

@@ -5,6 +5,8 @@
 
 #include <limits>
 #include <stdexcept>
+#include <type_traits>
+#include <vector>
 
 #include "work_precision/entrant.hpp"
 
@@ -19,34 +21,37 @@ struct errors {
 template <problem Problem>
 class judge {
   static constexpr std::size_t n = positions<Problem>;
-  using wide = std::array<long double, 2 * n>;
+  /// A large problem would take minutes in long double. Its positions are judged more coarsely.
+  using real = std::conditional_t<(n <= 32), long double, double>;
 
  public:
-  /// The reference is of order 24 in long double, at a step where rounding is all its error.
+  /// The reference is of order 24, with automatic steps whose error is below rounding.
   judge() {
-    const auto slope = [](long double t, const wide& y, wide& dy) {
+    const auto start = as_first_order<Problem>::start();
+    const std::vector<real> y(start.begin(), start.end());
+    auto run = [&] {
+      using method = canonica::gauss<12>;
       if constexpr (second_order<Problem>) {
-        std::span<long double, n> acceleration(dy.data() + n, n);
-        Problem{}(t, std::span<const long double, n>(y.data(), n), acceleration);
-        std::copy_n(y.begin() + n, n, dy.begin());
+        return canonica::make_integrator<method>(canonica::second_order(Problem{}), 0,
+                                                 std::vector<real>(y.begin(), y.begin() + n),
+                                                 std::vector<real>(y.begin() + n, y.end()));
       } else {
-        Problem{}(t, y, dy);
+        return canonica::make_integrator<method>(canonica::first_order(Problem{}), 0, y);
       }
-    };
-    wide start;
-    std::ranges::copy(as_first_order<Problem>::start(), start.begin());
-    auto run =
-        canonica::make_integrator<canonica::gauss<12>>(canonica::first_order(slope), 0, start);
-    const long effort = std::same_as<Problem, problems::solar_system> ? 30 : (n > 2 ? 100 : 250);
+    }();
     for (int output = 1; output <= outputs; ++output) {
-      const auto outcome = run.advance(output_time<Problem>(output), step_length<Problem>(effort));
+      const auto outcome = run.advance(output_time<Problem>(output));
       if (!outcome) throw std::runtime_error(outcome.message());
-      reference_.push_back(run.y());
+      if constexpr (second_order<Problem>) {
+        reference_.push_back(run.q());
+      } else {
+        reference_.push_back(run.y());
+      }
     }
   }
 
   errors operator()(const trace& result) const {
-    if (result.states.size() != 2 * n * outputs) return {};
+    if (result.states.size() != 2 * n * outputs || !std::isfinite(result.states.back())) return {};
     const auto energy = [](const double* y) {
       return Problem::energy(std::span(y, n), std::span(y + n, n));
     };
@@ -59,8 +64,9 @@ class judge {
       long double distance = 0;
       long double size = 0;
       for (std::size_t k = 0; k < n; ++k) {
-        distance = std::hypot(distance, y[k] - reference_[output][k]);
-        size = std::hypot(size, reference_[output][k]);
+        const long double expected = reference_[output][k];
+        distance += (y[k] - expected) * (y[k] - expected);
+        size += expected * expected;
       }
       const long double error = std::abs(energy(y) / initial - 1);
       if (!std::isfinite(error + distance)) return {};
@@ -68,11 +74,12 @@ class judge {
       worst_distance = std::max(worst_distance, distance);
       extent = std::max(extent, size);
     }
-    return {static_cast<double>(worst_energy), static_cast<double>(worst_distance / extent)};
+    return {static_cast<double>(worst_energy),
+            static_cast<double>(std::sqrt(worst_distance / extent))};
   }
 
  private:
-  std::vector<wide> reference_;
+  std::vector<std::vector<real>> reference_;
 };
 
 }  // namespace bench

@@ -62,7 +62,7 @@ void controlled(auto stepper, trace& out) {
 }  // namespace
 
 void add_odeint(std::vector<entrant>& entrants) {
-  for_each_problem([&]<problem P>(P) {
+  for_each_basic_problem([&]<problem P>(P) {
     using state = typename as_first_order<P>::state;
     const double scale = as_first_order<P>::scale();
     if constexpr (second_order<P>) entrants.push_back({P::name, "Odeint SB3A", mclachlan<P>});

@@ -1,35 +1,19 @@
 // Canonica's entrants: Gauss methods, with the callable vectorized and plain.
 #include <benchmark/benchmark.h>
 
-#include <canonica/canonica.hpp>
-
-#include "work_precision/entrant.hpp"
+#include "work_precision/advance.hpp"
 
 namespace bench {
 namespace {
 namespace cn = canonica;
 
-template <problem Problem, std::size_t Stages>
-void integrate(auto f, long effort, trace& out) {
-  auto run = [&] {
-    if constexpr (second_order<Problem>) {
-      return cn::make_integrator<cn::gauss<Stages>>(cn::second_order(f), 0.0, Problem::position(),
-                                                    Problem::velocity());
-    } else {
-      return cn::make_integrator<cn::gauss<Stages>>(cn::first_order(f), 0.0, Problem::start());
-    }
-  }();
-  for (int output = 1; output <= outputs; ++output) {
-    if (!run.advance(output_time<Problem>(output), step_length<Problem>(effort))) return;
-    if constexpr (second_order<Problem>) {
-      out.record(run.q(), run.p());
-    } else {
-      out.record(run.y());
-    }
+template <problem Problem>
+auto system_of(auto f) {
+  if constexpr (second_order<Problem>) {
+    return cn::second_order(f);
+  } else {
+    return cn::first_order(f);
   }
-  out.iterations =
-      static_cast<double>(run.counters().iterations) / static_cast<double>(run.counters().steps);
-  out.evaluations = static_cast<double>(run.counters().evaluations);
 }
 
 /// The calls are independent and may overlap, so their time is the least that the force can cost.
@@ -56,13 +40,15 @@ void add(std::vector<entrant>& entrants) {
     entrants.push_back(
         {Problem::name, name,
          [](long effort, trace& out) {
-           integrate<Problem, Stages>(cn::vectorized(Problem{}), effort, out);
+           integrate<Problem, cn::gauss<Stages>>(system_of<Problem>(cn::vectorized(Problem{})),
+                                                 effort, out);
          },
          force_alone<Problem, cn::detail::lanes_of<
                                   double, std::min(Stages, cn::detail::native_lanes<double>)>>});
   } else {
     entrants.push_back({Problem::name, name + " plain", [](long effort, trace& out) {
-                          integrate<Problem, Stages>(Problem{}, effort, out);
+                          integrate<Problem, cn::gauss<Stages>>(system_of<Problem>(Problem{}),
+                                                                effort, out);
                         }});
   }
 }
@@ -74,10 +60,20 @@ void add_ours(std::vector<entrant>& entrants) {
     add<Problem, 4, true>(entrants);
     add<Problem, 8, true>(entrants);
     add<Problem, 12, true>(entrants);
-    add<Problem, 16, true>(entrants);
     add<Problem, 8, false>(entrants);
-    add<Problem, 12, false>(entrants);
+    if constexpr (positions<Problem> <= cn::detail::few_unknowns) {
+      add<Problem, 16, true>(entrants);
+      add<Problem, 12, false>(entrants);
+    }
   });
+  entrants.push_back(
+      {problems::planets::name, "canonica gauss<8> approximated", [](long effort, trace& out) {
+         using problems::planets;
+         integrate<planets, cn::gauss<8>>(
+             cn::with_approximation(cn::second_order(cn::vectorized(planets{})),
+                                    cn::vectorized(planets::star_pull{})),
+             effort, out);
+       }});
 }
 
 }  // namespace bench

@@ -18,9 +18,20 @@ from matplotlib import pyplot  # noqa: E402
 
 OURS = "Canonica, vectorized"
 PLAIN = "Canonica, plain callable"
+APPROXIMATED = "Canonica, with_approximation"
+EXPLICIT = "Canonica, splitting"
+KINDS = {"plain": PLAIN, "approximated": APPROXIMATED, "explicit": EXPLICIT}
+LEVELS = (1e-4, 1e-7, 1e-10, 1e-13)
 STYLES = {
     OURS: ("#c00000", "-", 2.6),
     PLAIN: ("#c00000", "--", 1.5),
+    APPROXIMATED: ("#c00000", "-.", 1.5),
+    EXPLICIT: ("#c00000", ":", 2.0),
+    "A19": ("#cc79a7", "-", 1.1),
+    "multistep": ("#7b3294", "-", 1.1),
+    "heyoka": ("#8c510a", "-", 1.1),
+    "IAS15": ("#8c510a", "--", 1.1),
+    "SABA(10,6,4)": ("#8c510a", ":", 1.1),
     "hand SIMD Gauss-8": ("#000000", "-", 1.1),
     "hand scalar Gauss-8": ("#000000", "--", 1.1),
     "hand scalar Gauss-3": ("#888888", "--", 1.1),
@@ -51,7 +62,7 @@ class Point:
     def line(self) -> str:
         if not self.method.startswith("canonica"):
             return self.method
-        return PLAIN if self.method.endswith("plain") else OURS
+        return KINDS.get(self.method.split()[-1], OURS)
 
 
 def read(paths: list[str]) -> list[Point]:
@@ -69,7 +80,7 @@ def read(paths: list[str]) -> list[Point]:
                 continue
             point.ms = min(point.ms, run["real_time"])
             for counter in ("energy_error", "position_error", "iterations_a_step"):
-                setattr(point, counter, run[counter])
+                setattr(point, counter, run.get(counter, getattr(point, counter)))
     return [points[key] for key in sorted(points)]
 
 
@@ -77,7 +88,7 @@ def front(points: list[Point], error: str) -> list[Point]:
     """The points that no quicker one matches in accuracy."""
     result: list[Point] = []
     for point in sorted(points, key=lambda p: p.ms):
-        if not result or getattr(point, error) < getattr(result[-1], error):
+        if getattr(point, error) < (getattr(result[-1], error) if result else inf):
             result.append(point)
     return result
 
@@ -102,7 +113,7 @@ def plot(points: list[Point], path: Path) -> None:
     panels[1].set_xlim(left=1e-3)
     panels[0].set_ylabel("time in ms (lower is better)")
     figure.suptitle(points[0].problem.replace("_", " "))
-    figure.set_layout_engine("constrained", rect=(0, 0.13, 1, 0.87))
+    figure.set_layout_engine("constrained", rect=(0, 0.18, 1, 0.82))
     figure.legend(*panels[0].get_legend_handles_labels(), loc="lower center", ncols=5, frameon=False)
     figure.savefig(path, metadata={"Date": None, "Creator": None})
     pyplot.close(figure)
@@ -125,8 +136,27 @@ def table(by_problem: dict[str, list[Point]], level: float) -> None:
     }.items():
         row([title, *(cell(p) if p else "-" for p in ours)])
     for line in list(STYLES)[1:]:
-        theirs = [quickest(points, line, level) for points in by_problem.values()]
-        row([line, *(f"{t.ms / o.ms:.3g}" if t and o else "-" for t, o in zip(theirs, ours))])
+        row([line, *(ratio(its, line, level, o) for its, o in zip(by_problem.values(), ours))])
+
+
+def ratio(points: list[Point], line: str, level: float, ours: Point | None) -> str:
+    """A star marks a line that comes only within ten times the level, and gives its best error."""
+    least = min((p.energy_error for p in points if p.line == line), default=inf)
+    theirs = quickest(points, line, max(level, least)) if least <= 10 * level else None
+    if not theirs or not ours:
+        return "-"
+    return f"{theirs.ms / ours.ms:.3g}" + ("*" if least > level else "")
+
+
+def our_methods(by_problem: dict[str, list[Point]], level: float) -> None:
+    print(f"\nEnergy error {level:g}: the time in ms of each of our methods\n")
+    names = sorted({p.method for ps in by_problem.values() for p in ps if p.line != p.method})
+    for name in names:
+        times = (
+            min((p.ms for p in ps if p.method == name and p.energy_error <= level), default=None)
+            for ps in by_problem.values()
+        )
+        row([name.removeprefix("canonica "), *(f"{ms:.3g}" if ms else "-" for ms in times)])
 
 
 def closest_peers(by_problem: dict[str, list[Point]]) -> None:
@@ -137,7 +167,7 @@ def closest_peers(by_problem: dict[str, list[Point]]) -> None:
             for theirs in points:
                 level = max(getattr(theirs, error), 1e-14)
                 ours = quickest(points, OURS, level, error)
-                if ours and level <= 1e-7 and theirs.line not in (OURS, PLAIN):
+                if ours and level <= 1e-7 and theirs.line == theirs.method:
                     ratios.append((theirs.ms / ours.ms, theirs.line, level))
             if ratios:
                 print("- {}, {}: {:.2f} times our time, {} at {:.0e}".format(problem, error, *min(ratios)))
@@ -153,8 +183,9 @@ def main() -> None:
         by_problem.setdefault(point.problem, []).append(point)
     for problem, its_points in by_problem.items():
         plot(its_points, folder / f"{problem}.svg")
-    for level in (1e-7, 1e-10, 1e-13):
+    for level in LEVELS:
         table(by_problem, level)
+        our_methods(by_problem, level)
     closest_peers(by_problem)
 
 

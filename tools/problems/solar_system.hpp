@@ -2,6 +2,8 @@
 // barycentre. The data are those of Hairer, Lubich and Wanner's "Geometric Numerical Integration".
 #pragma once
 
+#include <canonica/simd/math.hpp>
+
 #include <array>
 #include <cstddef>
 
@@ -56,6 +58,38 @@ struct solar_system {
     // Canonica passes zeros, but the integrators that the benchmarks compare it with do not.
     for (auto& component : acceleration) component = 0;
     sun_and_planets.add_accelerations(q, acceleration);
+  }
+
+  /// The same force for explicit methods, with the roots and divisions of several pairs in a
+  /// register. Compilers do not vectorise std::sqrt without special flags.
+  static void over_components(const state& __restrict q, state& __restrict acceleration) {
+    namespace simd = canonica::detail;
+    constexpr std::size_t width = simd::native_lanes<double>;
+    constexpr std::size_t pairs = bodies * (bodies - 1) / 2;
+    const auto each_pair = [&](const auto& body) CANONICA_INLINE {
+      simd::repeat<bodies>([&](std::size_t i) CANONICA_INLINE {
+        simd::repeat<bodies>([&](std::size_t j) CANONICA_INLINE {
+          if (j >= i) return;
+          body(i, j, i * (i - 1) / 2 + j,
+               std::array{q[3 * j] - q[3 * i], q[3 * j + 1] - q[3 * i + 1],
+                          q[3 * j + 2] - q[3 * i + 2]});
+        });
+      });
+    };
+    simd::pack<double, width> w[(pairs + width - 1) / width];
+    for (auto& r2 : w) r2 = 1;
+    each_pair([&](std::size_t /*i*/, std::size_t /*j*/, std::size_t n, const auto& d)
+                  CANONICA_INLINE {
+                    w[n / width].v[n % width] = d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
+                  });
+    for (auto& r2 : w) r2 = gravity / (r2 * sqrt(r2));
+    acceleration = {};
+    each_pair([&](std::size_t i, std::size_t j, std::size_t n, const auto& d) CANONICA_INLINE {
+      simd::repeat<3>([&](std::size_t k) CANONICA_INLINE {
+        acceleration[3 * i + k] += mass[j] * w[n / width][n % width] * d[k];
+        acceleration[3 * j + k] -= mass[i] * w[n / width][n % width] * d[k];
+      });
+    });
   }
 
   static long double energy(const indexable auto& q, const indexable auto& v) {
