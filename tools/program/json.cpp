@@ -190,6 +190,13 @@ void add_properties(json& out, const properties& method) {
   out["separable_symmetry_fails"] = json_of(method.not_symmetric_if_separable);
 }
 
+void add_verdict(json& out, const verdict& result) {
+  add_properties(out, result);
+  out["embedded_order"] = or_null(result.embedded_order);
+  out["autonomous_order"] = or_null(result.autonomous_order);
+  out["notes"] = result.notes;
+}
+
 std::string dumped(const json& out) {
   return out.dump(2, ' ', false, json::error_handler_t::replace) + '\n';
 }
@@ -276,10 +283,21 @@ std::string as_json(const method_list& methods) {
 
 std::string as_json(const judgement& result) {
   json out = document("canonica-check");
-  add_properties(out, result);
-  out["embedded_order"] = or_null(result.embedded_order);
-  out["autonomous_order"] = or_null(result.autonomous_order);
-  out["notes"] = result.notes;
+  add_verdict(out, result);
+  const verdict& as_rounded = result.rounded ? *result.rounded : result;
+  out["rounded_order"] = as_rounded.order;
+  out["rounded_digits"] = or_null(as_rounded.digits);
+  out["rounded"] = json();
+  if (result.rounded) add_verdict(out["rounded"], *result.rounded);
+  json& item = out["typo"];
+  if (const std::optional<typo>& found = result.mistyped) {
+    item["entry"] = found->entry;
+    item["line"] = found->line != 0 ? json(found->line) : json();
+    item["column"] = found->line != 0 ? json(found->column) : json();
+    item["suggested"] = found->suggested;
+    item["order"] = found->order;
+    item["other_entries"] = found->others;
+  }
   return dumped(out);
 }
 

@@ -44,11 +44,30 @@ struct properties : found_order {
   bool is_pair() const { return parts.size() == 2; }
 };
 
-/// The result of `check`.
-struct judgement : properties {
+/// What `check` finds on one reading of the entries.
+struct verdict : properties {
   std::optional<int> embedded_order;
   std::optional<int> autonomous_order;  // only if higher than `order`
   std::vector<std::string> notes;
+};
+
+/// An entry that alone keeps the order down.
+struct typo {
+  std::string entry;    // such as "a(2, 3)"
+  std::string written;  // in quotes
+  std::string suggested;
+  std::size_t line = 0, column = 0;  // line 0 for an entry that was left out
+  int order = 0;                     // with the suggested value
+  std::vector<std::string> others;   // entries that could be changed to the same effect
+};
+
+/// The result of `check`.
+struct judgement : verdict {
+  std::optional<verdict> rounded;  // of exact entries, if they have a higher order as rounded ones
+  std::optional<typo> mistyped;
+  bool leads_with_rounded = false;
+
+  const verdict& leading() const { return leads_with_rounded ? *rounded : *this; }
 };
 
 using line = std::vector<std::string>;

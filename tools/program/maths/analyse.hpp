@@ -58,13 +58,20 @@ class residual_test {
  public:
   struct budget_exhausted {};
 
+  /// An uncertain residual may exceed its error bound by `tolerance`.
+  explicit residual_test(long double tolerance = 0) : tolerance_(tolerance) {}
+
+  bool tolerates(const uncertain& x) const {
+    return std::abs(x.estimate()) <= x.error() + tolerance_;
+  }
+
   bool operator()(const exact& residual) const {
     count_residual();
     return residual.is_zero();
   }
   bool operator()(const uncertain& residual) const {
     count_residual();
-    if (!residual.may_be_zero()) return false;
+    if (!tolerates(residual)) return false;
     if (residual.error() > max_error) {
       reject({}, "the decimals have too few digits to decide anything; give more, or use --exact");
     }
@@ -83,6 +90,7 @@ class residual_test {
     if (budget_-- == 0) throw budget_exhausted();
   }
 
+  long double tolerance_;
   mutable std::size_t budget_ = 0;
   mutable long double largest_accepted_ = 0;
 };

@@ -7,6 +7,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <string>
 #include <utility>
 
 #include "maths/exact.hpp"
@@ -42,6 +43,20 @@ class uncertain {
   /// Exactly zero, so that the algorithms may skip it. A residual is tested by may_be_zero().
   bool is_zero() const { return scaled_.is_zero() && error_ == 0; }
   bool may_be_zero() const { return std::abs(estimate_) <= error_; }
+
+  uncertain with_error(long double error) const { return {scaled_, error}; }
+
+  /// Rounded to so many decimal places, without the zeros at its end.
+  std::string decimal(int decimals) const {
+    const integer twice = abs(scaled_) * power_of_ten(decimals) >> (places - 1);
+    std::string text = integer((twice + 1) / 2).str();
+    const auto length = static_cast<std::size_t>(decimals);
+    if (text.size() <= length) text.insert(0, length + 1 - text.size(), '0');
+    text.insert(text.size() - length, ".");
+    text.erase(text.find_last_not_of('0') + 1);
+    if (text.back() == '.') text.pop_back();
+    return scaled_ < 0 && text != "0" ? '-' + text : text;
+  }
 
   friend bool operator==(const uncertain& x, const uncertain& y) { return x.scaled_ == y.scaled_; }
   friend uncertain operator-(const uncertain& x) { return {-x.scaled_, x.error_}; }

@@ -113,6 +113,14 @@ line property_lines(const description& method) {
   return lines;
 }
 
+/// The first of its orders in which `method` differs from `other`.
+std::string order_in_short(const properties& method, const properties& other) {
+  if (method.order != other.order) return "order " + to_string(method.order);
+  return method.separable.order != other.separable.order
+             ? "order " + to_string(method.separable.order) + on_separable
+             : "order " + to_string(method.nystrom.order) + on_nystrom;
+}
+
 std::string title_of(const description& method) {
   return method.name + ": " + (method.title.empty() ? "" : method.title + ", ") +
          stages_in_words(method);
@@ -236,7 +244,8 @@ std::string as_text(const method_list& methods) {
   return out;
 }
 
-std::string as_text(const judgement& result) {
+std::string as_text(const judgement& whole) {
+  const verdict& result = whole.leading();
   line lines = property_lines(result);
   lines.insert(lines.begin(), labelled("read", stages_in_words(result)));
   if (result.embedded_order) {
@@ -246,6 +255,25 @@ std::string as_text(const judgement& result) {
   if (result.autonomous_order) {
     lines.push_back(labelled("autonomous", "order " + to_string(*result.autonomous_order) +
                                                " on problems that do not depend on time"));
+  }
+  if (whole.leads_with_rounded) {
+    lines.push_back(labelled(
+        "as written",
+        "the entries are exact numbers that stand for others; taken as they are, they have " +
+            order_in_short(whole, *whole.rounded)));
+  } else if (whole.rounded) {
+    lines.push_back(labelled(
+        "if rounded", order_in_short(*whole.rounded, whole) + ", " + evidence(*whole.rounded)));
+  }
+  if (const std::optional<typo>& found = whole.mistyped) {
+    const std::string where = found->line == 0
+                                  ? ""
+                                  : " = " + found->written + " at line " + to_string(found->line) +
+                                        ", column " + to_string(found->column);
+    lines.push_back(labelled("typo", found->entry + where + " looks mistyped: " + found->suggested +
+                                         " in its place gives order " + to_string(found->order)));
+    if (!found->others.empty())
+      lines.back() += "; so does a change to " + joined(found->others, " or ");
   }
   for (const std::string& note : result.notes) lines.push_back(labelled("note", note));
   return joined(lines, "\n") + '\n';
