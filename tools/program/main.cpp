@@ -139,8 +139,8 @@ exit_code check(const command_line& given) {
   const std::size_t order = count_option("--require-order", given.required_order, 0);
   const judgement result = judge(read_tableau(read_bytes(given.file)), given.exact);
   output("-").finish(given.format == "json" ? as_json(result) : as_text(result));
-  const bool lacks_symplecticity = given.require_symplectic && result.not_symplectic;
-  const bool lacks_order = static_cast<std::size_t>(result.order) < order;
+  const bool lacks_symplecticity = given.require_symplectic && result.leading().not_symplectic;
+  const bool lacks_order = static_cast<std::size_t>(result.leading().order) < order;
   if (lacks_symplecticity) say("the method is not symplectic, as was required");
   if (lacks_order) say("the order found is below the required " + std::to_string(order));
   return lacks_symplecticity || lacks_order ? exit_code::unmet : exit_code::success;
