@@ -9,6 +9,7 @@
 #include <canonica/method/typed.hpp>
 #include <canonica/proof/bounds.hpp>
 #include <canonica/proof/composition.hpp>
+#include <canonica/proof/energy.hpp>
 #include <canonica/proof/order.hpp>
 #include <canonica/proof/report.hpp>
 #include <canonica/proof/separable_symmetry.hpp>

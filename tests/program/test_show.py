@@ -66,6 +66,15 @@ class Show(Case):
                        "radau_ia_pair 4", "hbvm 4 2", "rk skew 1 -50 interpolatory -1 1/3 2"):
             self.round_trip(method)
 
+    def test_conserved_degree(self):
+        for method, degree in [("hbvm 4 2", 4), ("hbvm 7 3", 4), ("hbvm 20 3", 13), ("hbvm 5 4", 2),
+                               ("gauss 5", 2), ("radau_iia 3", 1), ("lobatto_iiia_iiib 3", 1),
+                               ("rk collocation 1 lobatto 3", 4), ("verlet", 1)]:
+            with self.subTest(method):
+                self.assertEqual(self.show(method)["conserved_degree"], degree)
+                self.assertEqual(self.check(self.output("show", method))["conserved_degree"], degree)
+        self.assertIn("polynomial H up to degree 4", self.output("show", "hbvm 4 2"))
+
     def test_list(self):
         families = {f["name"]: f for f in json.loads(self.output("list", "-f", "json"))["families"]}
         for name, *facts in [("gauss", "2R", True, True), ("radau_iia", "2R - 1", False, False),

@@ -1,3 +1,6 @@
 canonica_add_test(proof paper.cpp designs.cpp splittings.cpp)
 canonica_add_test(convergence convergence.cpp)
+canonica_add_test(energy energy.cpp)
+# It instantiates an integrator for each of several methods, and takes few steps.
+target_compile_options(test_energy PRIVATE -O0)
 canonica_add_rejections(rejections.cpp)

@@ -177,6 +177,7 @@ void add_properties(json& out, const properties& method) {
   add_order(out, "order", method);
   add_order(out, "separable_order", method.separable);
   add_order(out, "nystrom_order", method.nystrom);
+  out["conserved_degree"] = method.conserved_degree;
   out["exact"] = !method.digits;
   out["holds_to_digits"] = or_null(method.digits);
   for (std::size_t part = 0; part < method.parts.size(); ++part) {

@@ -8,6 +8,7 @@
 #include <limits>
 #include <string>
 
+#include <canonica/proof/energy.hpp>
 #include <canonica/proof/report.hpp>
 
 #include "maths/uncertain.hpp"
@@ -174,6 +175,23 @@ found_order as_found(const maths::scheme<F>& method, const maths::explained_orde
           order.tree, order.settled ? residual_text(order.residual) : ""};
 }
 
+/// `is_zero` is a copy, since the error bounds of Legendre polynomials grow quickly, and must not
+/// count against the digits of the other verdicts.
+template <maths::field F>
+int conserved_degree_of(const maths::scheme<F>& method, const properties& found,
+                        residual_test is_zero) {
+  const bool symmetric = found.symmetry_is_decided && !found.not_symmetric;
+  const auto with_quadrature = [&](int b) {
+    is_zero.set_budget(budget::fixed_checks);
+    return maths::find_conserved_degree(method, b, !found.not_symplectic, symmetric, is_zero);
+  };
+  try {
+    return with_quadrature(found.parts[0].b.value_or(0));
+  } catch (const failure&) {
+    return with_quadrature(0);  // too few digits to recover a kernel
+  }
+}
+
 template <maths::field F>
 properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
   using kind = maths::assumption::kind;
@@ -203,6 +221,7 @@ properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
         method.rule ? found.not_symmetric
                     : violation_of(method, maths::check_separable_symmetric(method, is_zero));
   }
+  found.conserved_degree = conserved_degree_of(method, found, is_zero);
   using enum maths::problem_class;
   const maths::explained_order<F> order = order_of(method, is_zero);
   static_cast<found_order&>(found) = as_found(method, order);

@@ -60,6 +60,11 @@ std::string order_text(const properties& method, const found_order& found, const
   return text;
 }
 
+std::string energy_line(const properties& method) {
+  return labelled(
+      "energy", "conserves every polynomial H up to degree " + to_string(method.conserved_degree));
+}
+
 /// The narrower classes of problems get a line only where the method does better on them.
 line property_lines(const properties& method) {
   line lines{labelled("symplectic", verdict_on(method, method.not_symplectic))};
@@ -100,6 +105,7 @@ line property_lines(const description& method) {
                  labelled("order bound", to_string(method.order_bound) + ", by " + method.theorem +
                                              " of Tang, Lang and Luo"));
   }
+  lines.push_back(energy_line(method));
   if (method.weight_digits != 0) {
     lines.push_back(
         labelled("weights", "published to " + to_string(method.weight_digits) + " digits"));
@@ -248,6 +254,8 @@ std::string as_text(const judgement& whole) {
   const verdict& result = whole.leading();
   line lines = property_lines(result);
   lines.insert(lines.begin(), labelled("read", stages_in_words(result)));
+  // Up to 2 it follows from the lines above.
+  if (result.conserved_degree > 2) lines.push_back(energy_line(result));
   if (result.embedded_order) {
     lines.push_back(labelled("embedded", "order " + to_string(*result.embedded_order) +
                                              " with the second row of weights"));
