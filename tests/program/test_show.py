@@ -75,6 +75,27 @@ class Show(Case):
                 self.assertEqual(self.check(self.output("show", method))["conserved_degree"], degree)
         self.assertIn("polynomial H up to degree 4", self.output("show", "hbvm 4 2"))
 
+    def test_a_free_parameter(self):
+        family = "rk skew 1 any gauss 3"
+        found = self.show(family)
+        self.assertEqual([found[key] for key in ("name", "symplectic", "symmetric", "order")],
+                         ["rk<kernel::skew<1, any>, rule::gauss<3>>", True, True, 4])
+        residual = found["order_fails"]["residual"].replace("^", "**")
+        self.assertEqual([abs(eval(residual.replace("lambda", x))) < 1e-15 for x in "01"], [False, True])
+        # The paper's first table is kept with lambda = 1/2.
+        ours = re.sub(r"(?<=[\d}])\\lambda", r"\\cdot 0.5", self.output("show", family, "-f", "latex"))
+        for x, y in zip(values_in(ours), values_in(sample("tableaux/paper_1.tex"))):
+            self.assertAlmostEqual(x, y, delta=1e-15)
+        for method in ("rk skew 2 {} gauss 5", "prk<general<1, 1, legendre<1, 2, {}>>, radau_left<4>>"):
+            rows, at_two = self.show(method.format("any"))["a"], self.show(method.format(2))["a"]
+            for entry, value in zip(sum(rows, []), sum(at_two, [])):
+                self.assertAlmostEqual(eval(entry.replace("lambda", "2")), float(value), delta=1e-15)
+        lacking = self.show("rk<general<2, 2, legendre<2, 2, any_times<-1/2>>>, gauss<4>>")
+        self.assertIn("at lambda = 1", lacking["symplecticity_fails"]["residual"])
+        for form in ("cpp", "python"):
+            self.refused(USAGE, "give the free parameter a value", "show", family, "-f", form)
+        self.refused(USAGE, "expected a number", "show", "gauss any")
+
     def test_list(self):
         families = {f["name"]: f for f in json.loads(self.output("list", "-f", "json"))["families"]}
         for name, *facts in [("gauss", "2R", True, True), ("radau_iia", "2R - 1", False, False),

@@ -1,4 +1,4 @@
-canonica_add_test(proof paper.cpp designs.cpp splittings.cpp)
+canonica_add_test(proof paper.cpp designs.cpp free_parameter.cpp splittings.cpp)
 canonica_add_test(convergence convergence.cpp)
 canonica_add_test(energy energy.cpp)
 # It instantiates an integrator for each of several methods, and takes few steps.

@@ -43,6 +43,15 @@ constexpr int x = order<composition<radau_iia<2>, halves>>;
 constexpr int x = largest_b<blanes_moan<4>>;
 #endif
 
+#ifdef REJECT_ENTRIES_OF_A_FAMILY  // is for proofs only
+using family = prk<kernel::skew<1, any>, rule::gauss<3>>;
+constexpr double x = family::a<double>[0][0] + family::a_hat<double>[0][0] + family::b<float>[0];
+#endif
+
+#ifdef REJECT_ORDER_OF_A_FAMILY  // lambda
+static_assert(assert_order<rk<kernel::skew<1, any>, rule::gauss<3>>, 5>);
+#endif
+
 #ifdef REJECT_ORDER_NOT_SETTLED  // is the lower bound that was proved
 // With no budget for trees, the one that limits this pair to order 9 is never reached.
 constexpr int x = detail::maths::settled_order<gauss_ia_pair<5>::definition_type, 0>();

@@ -307,6 +307,7 @@ std::string as_json(const description& method) {
   out["name"] = method.name;
   out["source"] = method.source;
   add_properties(out, method);
+  out["free_parameter"] = method.has_parameter;
   out["splitting"] = method.is_splitting;
   out["order_bound"] = method.is_splitting ? json() : json(method.order_bound);
   out["order_bound_by"] = method.is_splitting ? json() : json(method.theorem);
@@ -320,7 +321,7 @@ std::string as_json(const description& method) {
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
     out[part == 0 ? "a" : "a_hat"] = method.entries.a[part];
     json& function = out[part == 0 ? "stability" : "stability_hat"];
-    if (method.is_splitting || method.stability[part].numerator.empty()) continue;
+    if (method.stability.empty() || method.stability[part].numerator.empty()) continue;
     function["numerator"] = method.stability[part].numerator;
     function["denominator"] = method.stability[part].denominator;
   }

@@ -38,9 +38,10 @@ struct properties : found_order {
   std::optional<violation> not_symmetric, not_symmetric_if_separable;
   bool symmetry_is_decided = true;  // not if too many stages are alike
   found_order separable, nystrom;
-  int conserved_degree = 0;   // of every polynomial Hamiltonian
-  bool is_splitting = false;  // which has no properties but those on separable problems
-  std::optional<int> digits;  // to which the conditions hold; nothing if they are proved
+  int conserved_degree = 0;    // of every polynomial Hamiltonian
+  bool has_parameter = false;  // for every value of which the properties hold
+  bool is_splitting = false;   // which has no properties but those on separable problems
+  std::optional<int> digits;   // to which the conditions hold; nothing if they are proved
 
   bool is_pair() const { return parts.size() == 2; }
 };

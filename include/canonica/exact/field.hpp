@@ -28,7 +28,7 @@ inline constexpr bool is_exact<basic_rational<Z>> = true;
 template <class Z>
 inline constexpr bool is_exact<basic_surd<Z>> = true;
 
-/// Rationals or surds, over either integer.
+/// Rationals or surds, over either integer, or polynomials with such coefficients.
 template <class F>
 concept exact_field = field<F> && is_exact<F>;
 

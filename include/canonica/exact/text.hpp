@@ -65,19 +65,25 @@ constexpr void write_magnitude(text_sink auto& out, const Z& n) {
   write(out, static_cast<unsigned long long>(low), high != 0 ? block_digits : 1);
 }
 
+/// The terms of x lambda^power, as part of a sum.
 template <exact_integer Z>
-constexpr void write(text_sink auto& out, const basic_surd<Z>& x) {
-  if (x.is_zero()) write(out, "0");
+constexpr void write_terms(text_sink auto& out, const basic_surd<Z>& x, std::size_t power,
+                           bool starts_sum) {
   for (std::size_t k = 0; k < x.size(); ++k) {
     const auto& [coefficient, radicand] = x[k];
     const bool negative = coefficient.sign() < 0;
-    write(out, k == 0 ? (negative ? "-" : "") : (negative ? " - " : " + "));
-    const bool bare_root = radicand != 1 && bit_length(coefficient.numerator()) == 1;
-    if (!bare_root) write_magnitude(out, coefficient.numerator());
+    write(out, k == 0 && starts_sum ? (negative ? "-" : "") : (negative ? " - " : " + "));
+    const bool omits_one = (radicand != 1 || power > 0) && bit_length(coefficient.numerator()) == 1;
+    if (!omits_one) write_magnitude(out, coefficient.numerator());
     if (radicand != 1) {
-      write(out, bare_root ? "sqrt(" : "*sqrt(");
+      write(out, omits_one ? "sqrt(" : "*sqrt(");
       write(out, static_cast<unsigned long long>(radicand));
       write(out, ")");
+    }
+    if (power > 0) write(out, omits_one && radicand == 1 ? "lambda" : "*lambda");
+    if (power > 1) {
+      write(out, "^");
+      write(out, power);
     }
     if (coefficient.denominator() != 1) {
       write(out, "/");
@@ -86,10 +92,21 @@ constexpr void write(text_sink auto& out, const basic_surd<Z>& x) {
   }
 }
 
+template <exact_integer Z>
+constexpr void write(text_sink auto& out, const basic_surd<Z>& x) {
+  if (x.is_zero()) write(out, "0");
+  write_terms(out, x, 0, true);
+}
+
+template <exact_integer Z>
+constexpr void write(text_sink auto& out, const basic_rational<Z>& x) {
+  write(out, basic_surd<Z>(x));
+}
+
 template <exact_field F>
 std::string to_string(const F& x) {
   std::string text;
-  write(text, surd_of<F>(x));
+  write(text, x);
   return text;
 }
 

@@ -13,6 +13,7 @@
 #include <ratio>
 #include <type_traits>
 
+#include <canonica/exact/polynomial.hpp>
 #include <canonica/method/expansion.hpp>
 
 namespace canonica {
@@ -32,6 +33,25 @@ inline constexpr bool instantiates = true;
 template <class R>
 concept std_ratio = std::same_as<typename R::type, std::ratio<R::num, R::den>>;
 
+/// A coefficient, a term, a kernel or a definition that depends on the free parameter.
+template <class T>
+concept parametric = requires { requires T::has_parameter; };
+
+template <class R>
+concept ratio_or_parameter = std_ratio<R> || (parametric<R> && requires {
+                               R::num;
+                               R::den;
+                             });
+
+template <exact_field F, ratio_or_parameter R>
+constexpr F coefficient_value() {
+  if constexpr (parametric<R>) {
+    return quotient<F>(R::num, R::den) * F::parameter();
+  } else {
+    return quotient<F>(R::num, R::den);
+  }
+}
+
 template <class T>
 concept kernel_term = requires {
   { T::tau_degree } -> std::convertible_to<std::size_t>;
@@ -40,7 +60,8 @@ concept kernel_term = requires {
 };
 
 /// Ratio sqrt(Radicand Norms) L_I(tau) L_J(sigma).
-template <std::size_t I, std::size_t J, std_ratio Ratio, std::intmax_t Radicand, std::size_t Norms>
+template <std::size_t I, std::size_t J, ratio_or_parameter Ratio, std::intmax_t Radicand,
+          std::size_t Norms>
 struct basic_term {
   static constexpr bool is_valid =
       std::max(I, J) <= max_degree && Radicand > 0 && Radicand <= max_term_radicand;
@@ -54,10 +75,11 @@ struct basic_term {
   static constexpr square_split split =
       split_square(is_valid ? Radicand * static_cast<std::intmax_t>(Norms) : 1);
   static constexpr bool is_rational = split.inside == 1 || Ratio::num == 0;
+  static constexpr bool has_parameter = parametric<Ratio>;
 
   template <exact_field F>
   static constexpr F coefficient() {
-    const F factor = quotient<F>(Ratio::num, Ratio::den) * F(split.outside);
+    const F factor = coefficient_value<F, Ratio>() * F(split.outside);
     if constexpr (is_rational) {
       return factor;
     } else {
@@ -76,7 +98,13 @@ constexpr matrix<F> with_terms(matrix<F> kernel) {
 template <bool Rational>
 using field_for = std::conditional_t<Rational, rational, surd>;
 
-template <kernel_family Family, std::size_t S, std_ratio Lambda = std::ratio<0>>
+/// The least field that holds the coefficients of these kernels.
+template <class... Kernels>
+using kernel_field = std::conditional_t<(parametric<Kernels> || ...),
+                                        polynomial<field_for<(Kernels::is_rational && ...)>>,
+                                        field_for<(Kernels::is_rational && ...)>>;
+
+template <kernel_family Family, std::size_t S, ratio_or_parameter Lambda = std::ratio<0>>
 struct named_kernel_type {
   static constexpr std::size_t min_degree = Family == kernel_family::collocation ? 1 : 0;
   static void check() {
@@ -85,11 +113,12 @@ struct named_kernel_type {
   }
   static_assert(instantiates<&check>);
   static constexpr bool is_rational = true;
+  static constexpr bool has_parameter = parametric<Lambda>;
 
   template <exact_field F>
   static constexpr matrix<F> expansion() {
     return named_kernel(Family, std::clamp(S, min_degree, max_degree),
-                        quotient<F>(Lambda::num, Lambda::den));
+                        coefficient_value<F, Lambda>());
   }
 };
 
@@ -107,6 +136,17 @@ constexpr bool is_own_conjugate(const matrix<F>& kernel) {
 
 }  // namespace detail::maths
 
+/// Ratio times the free parameter. It goes wherever a kernel takes a std::ratio, and the proofs
+/// then hold for every real value. A method has one such parameter, however often it appears.
+template <detail::maths::std_ratio Ratio>
+struct any_times {
+  static constexpr std::intmax_t num = Ratio::num, den = Ratio::den;
+  static constexpr bool has_parameter = true;
+};
+
+/// The free parameter itself.
+using any = any_times<std::ratio<1>>;
+
 /// A kernel of this file: `expansion<F>()` is the matrix of its Legendre coefficients.
 template <class K>
 concept stage_kernel = requires {
@@ -117,11 +157,13 @@ concept stage_kernel = requires {
 namespace term {
 
 /// Ratio sqrt(Radicand) L_I(tau) L_J(sigma), in the Legendre polynomials with L_n(1) = 1.
-template <std::size_t I, std::size_t J, detail::maths::std_ratio Ratio, std::intmax_t Radicand = 1>
+template <std::size_t I, std::size_t J, detail::maths::ratio_or_parameter Ratio,
+          std::intmax_t Radicand = 1>
 struct legendre : detail::maths::basic_term<I, J, Ratio, Radicand, 1> {};
 
 /// Ratio sqrt(Radicand) P_I(tau) P_J(sigma), in the paper's orthonormal P_n = sqrt(2n + 1) L_n.
-template <std::size_t I, std::size_t J, detail::maths::std_ratio Ratio, std::intmax_t Radicand = 1>
+template <std::size_t I, std::size_t J, detail::maths::ratio_or_parameter Ratio,
+          std::intmax_t Radicand = 1>
 struct normalised : detail::maths::basic_term<I, J, Ratio, Radicand, (2 * I + 1) * (2 * J + 1)> {};
 
 }  // namespace term
@@ -130,7 +172,7 @@ namespace kernel {
 
 /// Example 3.1: 1/2 + (W_0 + ... + W_{S-1} + Lambda W_S) / 2, where
 /// W_i = L_{i+1}(tau) L_i(sigma) - L_i(tau) L_{i+1}(sigma).
-template <std::size_t S, detail::maths::std_ratio Lambda = std::ratio<0>>
+template <std::size_t S, detail::maths::ratio_or_parameter Lambda = std::ratio<0>>
 struct skew : detail::maths::named_kernel_type<detail::maths::kernel_family::skew, S, Lambda> {};
 
 /// Example 3.2: skew<S> + L_{S-1}(tau) L_S(sigma) / 2.
@@ -155,6 +197,7 @@ struct general {
   }
   static_assert(detail::maths::instantiates<&check>);
   static constexpr bool is_rational = (Gamma::is_rational && ...);
+  static constexpr bool has_parameter = (detail::maths::parametric<Gamma> || ...);
 
   template <detail::maths::exact_field F>
   static constexpr detail::maths::matrix<F> expansion() {
@@ -167,10 +210,12 @@ struct general {
 template <detail::maths::kernel_term... Alpha>
 struct symplectic : general<0, 0, Alpha...> {
   static void check() {
+    using F = detail::maths::kernel_field<Alpha...>;
     static_assert(
-        detail::maths::is_own_conjugate<surd>(general<0, 0, Alpha...>::template expansion<surd>()),
+        detail::maths::is_own_conjugate<F>(general<0, 0, Alpha...>::template expansion<F>()),
         "canonica: the coefficients of kernel::symplectic are not skew; give each term "
-        "(i, j) a term (j, i) with the opposite sign, and none with i = j");
+        "(i, j) a term (j, i) with the opposite sign, and none with i = j. The opposite of any is "
+        "any_times<std::ratio<-1>>");
   }
   static_assert(detail::maths::instantiates<&check>);
 };
@@ -179,6 +224,7 @@ struct symplectic : general<0, 0, Alpha...> {
 template <stage_kernel Kernel>
 struct conjugate {
   static constexpr bool is_rational = Kernel::is_rational;
+  static constexpr bool has_parameter = detail::maths::parametric<Kernel>;
 
   template <detail::maths::exact_field F>
   static constexpr detail::maths::matrix<F> expansion() {

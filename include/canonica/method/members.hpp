@@ -48,8 +48,23 @@ using member_array =
     std::conditional_t<class_float<T>, lazy_array<Def::stages, class_entries<T, Def, Of, Part>>,
                        entry_array<T, Def::stages, Of>>;
 
+/// The definition whose entries a method has: its own, unless it has a free parameter (rk.hpp).
+template <definition Def>
+struct source_of_entries {
+  using type = Def;
+};
+
+template <definition Def>
+void check_has_entries() {
+  static_assert(
+      !requires { Def::is_stand_in; },
+      "canonica: a method with the free parameter `any` is for proofs only. To step it or "
+      "to read its entries, put a std::ratio in the place of `any`");
+}
+
 template <entry_type T, definition Def, line_kind Of, std::size_t Part>
 constexpr member_array<T, Def, Of, Part> make_member() {
+  if constexpr (requires { Def::is_stand_in; }) static_cast<void>(&check_has_entries<Def>);
   if constexpr (class_float<T>) {
     return {};
   } else if constexpr (std::same_as<T, surd>) {
@@ -67,19 +82,30 @@ struct single_members {
   static constexpr std::size_t stages = Def::stages;
   static constexpr bool has_closed_form = Def::has_closed_form;
 
+ protected:
+  using source = typename source_of_entries<Def>::type;
+
+ public:
   template <entry_type T>
-  static constexpr member_array<T, Def, line_kind::a, 0> a = make_member<T, Def, line_kind::a, 0>();
+  static constexpr member_array<T, source, line_kind::a, 0> a =
+      make_member<T, source, line_kind::a, 0>();
   template <entry_type T>
-  static constexpr member_array<T, Def, line_kind::b, 0> b = make_member<T, Def, line_kind::b, 0>();
+  static constexpr member_array<T, source, line_kind::b, 0> b =
+      make_member<T, source, line_kind::b, 0>();
   template <entry_type T>
-  static constexpr member_array<T, Def, line_kind::c, 0> c = make_member<T, Def, line_kind::c, 0>();
+  static constexpr member_array<T, source, line_kind::c, 0> c =
+      make_member<T, source, line_kind::c, 0>();
 };
 
 template <definition Def>
 struct pair_members : single_members<Def> {
+ private:
+  using source = typename single_members<Def>::source;
+
+ public:
   template <entry_type T>
-  static constexpr member_array<T, Def, line_kind::a, 1> a_hat =
-      make_member<T, Def, line_kind::a, 1>();
+  static constexpr member_array<T, source, line_kind::a, 1> a_hat =
+      make_member<T, source, line_kind::a, 1>();
 };
 
 /// Only a pair whose weights differ has b_hat, so the stepper can tell from the type.

@@ -65,11 +65,12 @@ constexpr scheme<F> joined(const scheme<F>& first, const scheme<F>& second) {
 /// use value(), in Legendre coefficients; closed_form() has the entries themselves.
 template <quadrature_rule Rule, stage_kernel... Kernels>
 struct sampled_definition {
-  using field_type = field_for<(Kernels::is_rational && ...)>;
+  using field_type = kernel_field<Kernels...>;
   static constexpr std::size_t stages = Rule::size;
   static constexpr std::size_t parts = sizeof...(Kernels);
   static constexpr bool is_legendre = Rule::is_legendre;
-  static constexpr bool has_closed_form = Rule::has_closed_form;
+  static constexpr bool has_parameter = (parametric<Kernels> || ...);
+  static constexpr bool has_closed_form = Rule::has_closed_form && !has_parameter;
 
   template <exact_field F, bool Legendre>
   static constexpr scheme<F> constant = joined(part_constant<F, Legendre, Kernels, Rule>...);
@@ -89,6 +90,31 @@ struct sampled_definition {
       return joined(interpolatory_scheme<F>(Kernels::template expansion<F>(), nodes)...);
     }
   }
+};
+
+/// A method with a free parameter has no entries. To ask for one is a compile error; a stand-in
+/// with the parameter at zero then supplies them, so that no other error follows.
+template <stage_kernel Kernel>
+struct at_zero {
+  static constexpr bool is_rational = false;
+
+  template <exact_field F>
+  static constexpr matrix<F> expansion() {
+    const auto whole = Kernel::template expansion<polynomial<F>>();
+    matrix<F> result = zero_matrix<F>(whole.size());
+    for (std::size_t m = 0; m < whole.size(); ++m) {
+      for (std::size_t n = 0; n < whole.size(); ++n) result[m][n] = whole[m][n][0];
+    }
+    return result;
+  }
+};
+
+template <quadrature_rule Rule, stage_kernel... Kernels>
+  requires(parametric<Kernels> || ...)
+struct source_of_entries<sampled_definition<Rule, Kernels...>> {
+  struct type : sampled_definition<Rule, at_zero<Kernels>...> {
+    static constexpr bool is_stand_in = true;
+  };
 };
 
 }  // namespace detail::maths

@@ -117,6 +117,25 @@ constexpr scheme<F> paired(const scheme<F>& first, const scheme<F>& second) {
   return pair;
 }
 
+/// The same method in another field.
+template <field F, field From, std::invocable<From> Convert>
+constexpr scheme<F> converted_scheme(const scheme<From>& method, const Convert& convert) {
+  const auto converted = [&](const vec<From>& v) {
+    vec<F> result;
+    for (std::size_t i = 0; i < v.size(); ++i) result.push_back(convert(v[i]));
+    return result;
+  };
+  scheme<F> result{method.size, method.parts,          method.rule,        {},
+                   {},          converted(method.one), converted(method.c)};
+  for (std::size_t part = 0; part < method.parts; ++part) {
+    result.metric[part] = converted(method.metric[part]);
+    for (std::size_t i = 0; i < method.size; ++i) {
+      result.a[part].push_back(converted(method.a[part][i]));
+    }
+  }
+  return result;
+}
+
 /// The continuous-stage method, as far as symplecticity, symmetry, C and D go: a Gauss rule so
 /// large that no polynomial in those conditions is reduced. `terms` is the kernel's size.
 constexpr quadrature continuous_rule(std::size_t terms) { return {rule_family::gauss, terms + 1}; }

@@ -62,8 +62,7 @@ constexpr int conjugate_bound(const kernel_properties& kernel, int rule_order) {
 
 template <stage_kernel K>
 inline constexpr kernel_properties properties_constant{
-    largest_c<K>, largest_d<K>,
-    degrees_of<field_for<K::is_rational>>(kernel_constant<field_for<K::is_rational>, K>)};
+    largest_c<K>, largest_d<K>, degrees_of<kernel_field<K>>(kernel_constant<kernel_field<K>, K>)};
 
 template <class M>
 concept sampled_method = exact_method<M> && requires { typename M::kernel_type; };

@@ -29,6 +29,14 @@ constexpr bool has_zero(const weight_list<Size>& list) {
 /// Only its type is used, as the base class of `composition`. It is a function so that a failed
 /// static_assert gives one error, and leaves a usable base.
 template <exact_method Base, const auto& Weights>
+  requires parametric<typename Base::definition_type>
+constexpr auto checked_composition() {
+  static_assert(!parametric<typename Base::definition_type>,
+                "canonica: the base of a composition needs a std::ratio in the place of `any`");
+  return Base();
+}
+
+template <exact_method Base, const auto& Weights>
 constexpr auto checked_composition() {
   constexpr bool symmetric = is_symmetric<Base>, sums = sums_to_one<Weights>();
   static_assert(symmetric,

@@ -25,15 +25,18 @@ struct structure_report {
   std::size_t i = 0;  // stages, from 0; for a kernel, the degrees of a Legendre coefficient
   std::size_t j = 0;
   std::optional<surd> residual;  // there, exactly, unless the nodes have no closed form
+                                 // or it depends on a free parameter
   double approximate_residual = 0;
   fixed_text<message_capacity> message;
 
   constexpr explicit operator bool() const { return holds; }
 };
 
+template <exact_field Residual>
 struct tree_report {
   fixed_text<message_capacity> tree;
-  surd residual;  // b.Phi - 1 / gamma; to three digits if the weights are decimals
+  Residual residual;  // b.Phi - 1 / gamma: a surd or a polynomial; to three digits if the weights
+                      // are decimals
   fixed_text<message_capacity> message;
 };
 
@@ -92,7 +95,7 @@ constexpr void write_failure(text_sink auto& out, const scheme<F>& method,
           failure.failed == condition::symplectic ? "A(sigma, tau) - 1" : "its mirror image - 1");
   }
   write(out, " = ");
-  write(out, surd_of<F>(method.rule ? kernel_residual(method, failure) : failure.residual));
+  write(out, method.rule ? kernel_residual(method, failure) : failure.residual);
 }
 
 /// A method by its entries in closed form. A failed proof is repeated on these, to get the exact
@@ -136,7 +139,9 @@ constexpr structure_report make_structure_report() {
   structure_report report;
   if constexpr (!failure.holds()) {
     text_writer<message_capacity> out;
-    if constexpr (Def::is_legendre && HasStages) {
+    if constexpr (polynomial_field<typename Def::field_type>) {
+      report = {false, failure.i, failure.j, std::nullopt, 0, {}};
+    } else if constexpr (Def::is_legendre && HasStages) {
       using rows = residual_rows<Def, Of>;
       constexpr std::size_t row = first_failure<rows, 0, Def::stages - 1>();
       constexpr located_failure found = rows::template found<row>.value();
@@ -197,9 +202,9 @@ constexpr structure_report report_on_separable_symmetry() {
 
 /// Writes a residual, and returns it as a report holds it.
 template <exact_field F>
-constexpr surd write_residual(text_sink auto& out, const F& residual) {
-  write(out, surd(residual));
-  return residual;
+constexpr auto write_residual(text_sink auto& out, const F& residual) {
+  write(out, residual);
+  return std::conditional_t<polynomial_field<F>, F, surd>(residual);
 }
 
 /// To three digits, as in -1.25e-7.
@@ -221,7 +226,7 @@ constexpr surd write_residual(text_sink auto& out, const bounded_number& residua
 }
 
 template <definition Def, problem_class Of>
-constexpr tree_report make_tree_report() {
+constexpr auto make_tree_report() {
   using trees = tree_conditions<Def, class_for<Def>(Of)>;
   constexpr int proved = settled_order<Def, tree_budget, Of>();
   constexpr order_result found = order_constant<Def, Of>;
@@ -239,12 +244,12 @@ constexpr tree_report make_tree_report() {
   write(out, "; the tree ");
   write(out, tree.result.text);
   write(out, " has the residual ");
-  const auto reported = write_residual(out, residual);
-  return {tree.result, reported, out.result};
+  auto reported = write_residual(out, residual);
+  return tree_report<decltype(reported)>{tree.result, reported, out.result};
 }
 
 template <definition Def, problem_class Of>
-inline constexpr tree_report tree_constant = make_tree_report<Def, Of>();
+inline constexpr auto tree_constant = make_tree_report<Def, Of>();
 
 /// Clang shortens a long string in a template argument, so a message goes in pieces, which end at
 /// a space where they can.
@@ -317,15 +322,15 @@ inline constexpr detail::maths::structure_report separable_symmetry =
 
 /// Why the order is no higher: a `tree` of one vertex more, its `residual`, and a `message`.
 template <exact_method M>
-inline constexpr detail::maths::tree_report failing_tree =
+inline constexpr auto failing_tree =
     detail::maths::tree_constant<typename M::definition_type,
                                  detail::maths::problem_class::general>;
 template <exact_method M>
-inline constexpr detail::maths::tree_report failing_separable_tree =
+inline constexpr auto failing_separable_tree =
     detail::maths::tree_constant<typename M::definition_type,
                                  detail::maths::problem_class::separable>;
 template <exact_method M>
-inline constexpr detail::maths::tree_report failing_nystrom_tree =
+inline constexpr auto failing_nystrom_tree =
     detail::maths::tree_constant<typename M::definition_type,
                                  detail::maths::problem_class::nystrom>;
 

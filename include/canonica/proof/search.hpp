@@ -54,7 +54,7 @@ concept kernel_pair = requires { typename T::first_kernel; };
 /// Lets the proofs take one kernel or two as a method, on a Gauss rule that is exact for them.
 template <stage_kernel... Kernels>
 struct continuous_definition {
-  using field_type = field_for<(Kernels::is_rational && ...)>;
+  using field_type = kernel_field<Kernels...>;
   static constexpr std::size_t stages = [] {
     std::size_t terms = 0;
     ((terms = std::max(terms, kernel_constant<field_type, Kernels>.size())), ...);

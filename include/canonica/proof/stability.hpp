@@ -185,6 +185,14 @@ struct stability_ratio {
 };
 
 template <definition Def, std::size_t Part>
+  requires parametric<Def>
+constexpr auto prove_stability() {
+  static_assert(!parametric<Def>,
+                "canonica: the stability function needs a std::ratio in the place of `any`");
+  return stability_ratio<1, 1>{{1}, {1}};
+}
+
+template <definition Def, std::size_t Part>
 constexpr auto prove_stability() {
   // Two passes, each of at most s (s + 1) / 2 eliminations and swaps and s + 2 other steps.
   constexpr std::size_t max_steps = Def::stages * (Def::stages + 5) + 6;

@@ -107,24 +107,6 @@ struct composed_stages {
   }
 };
 
-template <field F, exact_field From>
-constexpr scheme<F> scheme_in(const scheme<From>& method) {
-  const auto converted = [](const vec<From>& v) {
-    vec<F> result;
-    for (std::size_t i = 0; i < v.size(); ++i) result.push_back(in_field<F>(v[i]));
-    return result;
-  };
-  scheme<F> result{method.size, method.parts,          method.rule,        {},
-                   {},          converted(method.one), converted(method.c)};
-  for (std::size_t part = 0; part < method.parts; ++part) {
-    result.metric[part] = converted(method.metric[part]);
-    for (std::size_t i = 0; i < method.size; ++i) {
-      result.a[part].push_back(converted(method.a[part][i]));
-    }
-  }
-  return result;
-}
-
 /// The digits of a definition's weights, or 0 if it is exact.
 template <definition Def>
 constexpr int digits_of() {
@@ -145,8 +127,9 @@ inline constexpr auto substep_stages = [] {
   if constexpr (split_definition<Def>) {
     return splitting_stages<F, Def::stages>(weights_in<F>(Def::drifts), weights_in<F>(Def::kicks));
   } else {
-    return composed_stages<F, Def::weights.size>(scheme_in<F>(Def::base_definition::value()),
-                                                 weights_in<F>(Def::weights));
+    const auto convert = [](const auto& x) { return in_field<F>(x); };
+    return composed_stages<F, Def::weights.size>(
+        converted_scheme<F>(Def::base_definition::value(), convert), weights_in<F>(Def::weights));
   }
 }();
 

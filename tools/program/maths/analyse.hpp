@@ -53,6 +53,8 @@ inline std::string residual_text(const exact& x) {
                         std::strtold((sum.str() + "e-" + std::to_string(places)).c_str(), nullptr));
 }
 
+inline std::string residual_text(const symbolic& x) { return maths::to_string(x); }
+
 /// The zero test for the library's checks. It also counts the residuals that it is shown, and
 /// throws when they exceed its budget, which ends a search from outside.
 class residual_test {
@@ -66,7 +68,7 @@ class residual_test {
     return std::abs(x.estimate()) <= x.error() + tolerance_;
   }
 
-  bool operator()(const exact& residual) const {
+  bool operator()(const maths::exact_field auto& residual) const {
     count_residual();
     return residual.is_zero();
   }
@@ -96,13 +98,28 @@ class residual_test {
   mutable long double largest_accepted_ = 0;
 };
 
+/// One member of a family.
+inline maths::scheme<exact> at_parameter(const maths::scheme<symbolic>& family, int lambda) {
+  return maths::converted_scheme<exact>(family, [&](const symbolic& x) { return x(lambda); });
+}
+
 /// A failed check as the report gives it, with stages counted from 1.
 template <maths::field F>
 std::optional<violation> violation_of(const maths::scheme<F>& method,
                                       const maths::check_result<F>& result) {
   if (result.holds()) return std::nullopt;
   const char* const formula = maths::formula_of(result.failed, result.part, method.parts == 2);
-  if constexpr (maths::exact_field<F>) {
+  if constexpr (maths::polynomial_field<F>) {
+    if (method.rule) {
+      // A residual of these two properties has degree 1 at most, so it shows at 0 or at 1.
+      const int lambda = result.residual[0].is_zero() ? 1 : 0;
+      std::optional<violation> found =
+          violation_of(at_parameter(method, lambda),
+                       {result.failed, result.part, result.i, result.j, result.residual(lambda)});
+      found->residual += " at lambda = " + std::to_string(lambda);
+      return found;
+    }
+  } else if constexpr (maths::exact_field<F>) {
     if (method.rule) {
       const maths::located_failure found = maths::locate(method, result);
       return violation{found.i + 1, found.j + 1, formula,

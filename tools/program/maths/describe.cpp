@@ -15,8 +15,8 @@ namespace {
 using scheme = maths::scheme<exact>;
 using rounded = maths::rounded<integer>;
 
-design design_of(const std::string& method) {
-  return method_name_reader().read(parse_method_name(method));
+design design_of(const std::string& method, int parameter = 0) {
+  return method_name_reader(parameter).read(parse_method_name(method));
 }
 
 /// On the nodes themselves where they are known, and otherwise in Legendre coefficients.
@@ -102,21 +102,89 @@ stability_function stability_of(const scheme& method, std::size_t part, bool pat
           line_of(reduction.result().denominator, maths::to_string<exact>)};
 }
 
-void add_bound(description& found, const design& method) {
+template <maths::field F>
+void add_bound(description& found, const std::vector<maths::matrix<F>>& kernels,
+               bool second_is_conjugate) {
   const int rule_order = found.parts[0].b.value();
-  const maths::kernel_properties first = maths::properties_of<exact>(method.kernels[0]);
-  if (method.kernels.size() == 1) {
+  const maths::kernel_properties first = maths::properties_of<F>(kernels[0]);
+  if (kernels.size() == 1) {
     found.order_bound = maths::retrieved_bound(first, rule_order);
     found.theorem = "Theorem 2.4";
-  } else if (method.second_is_conjugate) {
+  } else if (second_is_conjugate) {
     found.order_bound = maths::conjugate_bound(first, rule_order);
     found.theorem = "Corollary 3.2";
   } else {
-    const auto both =
-        maths::properties_of_pair(first, maths::properties_of<exact>(method.kernels[1]));
+    const auto both = maths::properties_of_pair(first, maths::properties_of<F>(kernels[1]));
     found.order_bound = maths::retrieved_bound(both, rule_order);
     found.theorem = "Theorem 2.5";
   }
+}
+
+/// The first condition to fail may do so by as little as 16^-stages, and `check` must see that.
+int default_digits(std::size_t stages) {
+  constexpr int min_digits = 20;  // more than a double holds
+  return std::max(min_digits, 2 * static_cast<int>(stages) + 4);
+}
+
+/// constant + lambda * slope, of two decimals.
+std::string with_slope(const std::string& constant, const std::string& slope) {
+  if (slope == "0") return constant;
+  if (constant == "0") return slope + "*lambda";
+  return constant + (slope[0] == '-' ? " - " + slope.substr(1) : " + " + slope) + "*lambda";
+}
+
+/// A kernel is linear in its free parameter, and so is the tableau. The two designs have the
+/// parameter at 0 and at 1.
+description describe_family(const design& at_zero, const design& at_one, notation entries,
+                            int digits) {
+  design slope = at_one;
+  std::vector<maths::matrix<symbolic>> kernels;
+  for (std::size_t part = 0; part < slope.kernels.size(); ++part) {
+    const maths::matrix<exact>& constant = at_zero.kernels[part];
+    kernels.emplace_back();
+    for (std::size_t m = 0; m < constant.size(); ++m) {
+      for (std::size_t n = 0; n < constant.size(); ++n) {
+        maths::add_term<exact>(slope.kernels[part], m, n, -constant[m][n]);
+        maths::add_term<symbolic>(kernels[part], m, n, constant[m][n]);
+      }
+    }
+    for (std::size_t m = 0; m < slope.kernels[part].size(); ++m) {
+      for (std::size_t n = 0; n < slope.kernels[part].size(); ++n) {
+        maths::add_term(kernels[part], m, n, slope.kernels[part][m][n] * symbolic::parameter());
+      }
+    }
+    if (kernels[part].empty()) kernels[part] = maths::zero_matrix<symbolic>(1);
+  }
+  const scheme constant = scheme_of(at_zero), linear = scheme_of(slope);
+  auto values = maths::converted_scheme<symbolic>(constant, [](const exact& x) { return x; });
+  const auto for_each_entry = [&](const auto& change) {
+    for (std::size_t part = 0; part < values.parts; ++part) {
+      for (std::size_t k = 0; k < values.size * values.size; ++k)
+        change(part, k / values.size, k % values.size);
+    }
+  };
+  for_each_entry([&](std::size_t part, std::size_t i, std::size_t j) {
+    values.a[part][i][j] = values.a[part][i][j] + linear.a[part][i][j] * symbolic::parameter();
+  });
+
+  residual_test is_zero;
+  description found;
+  static_cast<properties&>(found) = analyse(values, is_zero);
+  found.has_parameter = true;
+  found.name = at_zero.name;
+  found.source = maths::tang_lang_luo;
+  add_bound<symbolic>(found, kernels, at_zero.second_is_conjugate);
+  if (entries == notation::closed_form && !values.rule) {
+    found.entries = table_of(values.a, values.metric[0], values.c, maths::to_string<symbolic>);
+    return found;
+  }
+  found.entry_digits = digits != 0 ? digits : default_digits(values.size);
+  found.entries = rounded_table(constant, {10, found.entry_digits});
+  const table slopes = rounded_table(linear, {10, found.entry_digits});
+  for_each_entry([&](std::size_t part, std::size_t i, std::size_t j) {
+    found.entries.a[part][i][j] = with_slope(found.entries.a[part][i][j], slopes.a[part][i][j]);
+  });
+  return found;
 }
 
 /// The precisions of float, double, the long double of x86, and __float128.
@@ -190,6 +258,7 @@ std::string canonical_name(const std::string& method) { return design_of(method)
 description describe(const std::string& method, notation entries, int digits, bool patient) {
   const design made = design_of(method);
   if (made.is_splitting) return describe_splitting(made.name, entries, digits);
+  if (made.has_parameter) return describe_family(made, design_of(method, 1), entries, digits);
   const scheme values = scheme_of(made);
   residual_test is_zero;
   description found;
@@ -197,7 +266,7 @@ description describe(const std::string& method, notation entries, int digits, bo
   found.name = made.name;
   if (made.family != nullptr) found.title = made.family->title;
   found.source = made.family != nullptr ? made.family->source : maths::tang_lang_luo;
-  add_bound(found, made);
+  add_bound<exact>(found, made.kernels, made.second_is_conjugate);
   for (std::size_t part = 0; part < values.parts; ++part) {
     found.stability.push_back(stability_of(values, part, patient));
   }
@@ -208,10 +277,7 @@ description describe(const std::string& method, notation entries, int digits, bo
   } else if (entries == notation::closed_form && !values.rule) {
     found.entries = table_of(values.a, values.metric[0], values.c, maths::to_string<exact>);
   } else {
-    // The first condition to fail may do so by as little as 16^-stages, and `check` must see that.
-    constexpr int min_digits = 20;  // more than a double holds
-    found.entry_digits =
-        digits != 0 ? digits : std::max(min_digits, 2 * static_cast<int>(values.size) + 4);
+    found.entry_digits = digits != 0 ? digits : default_digits(values.size);
     found.entries = rounded_table(values, {10, found.entry_digits});
   }
   return found;

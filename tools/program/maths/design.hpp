@@ -20,6 +20,7 @@ struct design {
   const maths::family_description* family = nullptr;
   bool is_splitting = false;                  // which has only its name here
   std::vector<maths::matrix<exact>> kernels;  // two for a pair
+  bool has_parameter = false;                 // for which `kernels` has one value
   bool second_is_conjugate = false;
   std::optional<maths::quadrature> rule;
   maths::vec<exact> nodes;  // empty unless they have a closed form
@@ -43,6 +44,9 @@ inline std::vector<std::string> splitting_names() {
 /// Each function also appends the library's spelling of what it reads to the design's `name`.
 class method_name_reader {
  public:
+  /// `parameter` is the value that `any` takes.
+  explicit method_name_reader(int parameter = 0) : parameter_(parameter) {}
+
   design read(const name_term& method) && {
     if (method.word == "rk" || method.word == "prk") {
       read_sampled(method);
@@ -110,6 +114,22 @@ class method_name_reader {
     separate();
     made_.name += "std::ratio<" + x.numerator().str() + ", " + x.denominator().str() + '>';
     return x;
+  }
+
+  /// A ratio or the free parameter.
+  exact coefficient(const name_term& term) {
+    exact factor = 1;
+    if (term.word == "any_times") {
+      factor = ratio(open("", term, 1, 1, "ratio")[0]);
+      close();
+    } else if ((term.word == "any" || term.word == "lambda") && term.arguments.empty()) {
+      separate();
+      made_.name += "any";
+    } else {
+      return ratio(term);
+    }
+    made_.has_parameter = true;
+    return factor * parameter_;
   }
 
   /// False if no splitting has this word for its name.
@@ -192,7 +212,8 @@ class method_name_reader {
     if (term.word == "skew") {
       const auto& arguments = open("kernel::", term, 1, 2, "S [, lambda]");
       const std::size_t s = count(arguments[0], limits::degree);
-      made = maths::named_kernel(skew, s, arguments.size() == 2 ? ratio(arguments[1]) : exact(0));
+      made = maths::named_kernel(skew, s,
+                                 arguments.size() == 2 ? coefficient(arguments[1]) : exact(0));
     } else if (term.word == "collocation" || term.word == "diagonal") {
       const std::size_t s = count(open("kernel::", term, 1, 1, "S")[0], limits::degree);
       made = maths::named_kernel<exact>(term.word == "diagonal" ? diagonal : collocation, s);
@@ -232,7 +253,7 @@ class method_name_reader {
     const std::size_t i = count(arguments[0], limits::degree);
     const std::size_t j = count(arguments[1], limits::degree);
     if (i < beta || j < alpha) reject_usage("a free term (i, j) needs i >= beta and j >= alpha");
-    const exact factor = ratio(arguments[2]);
+    const exact factor = coefficient(arguments[2]);
     std::size_t radicand = 1;
     if (arguments.size() == 4)
       radicand = count(arguments[3], {maths::max_term_radicand, "for a radicand"});
@@ -241,6 +262,7 @@ class method_name_reader {
     close();
   }
 
+  int parameter_;
   design made_;
   exact_arithmetic roots_;
 };

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <set>
 
-#include <canonica/exact/field.hpp>
+#include <canonica/exact/polynomial.hpp>
 
 #include "read/expression.hpp"
 
@@ -15,6 +15,7 @@ namespace maths = canonica::detail::maths;
 using integer = maths::unbounded_integer;
 using rational = maths::unbounded_rational;
 using exact = maths::unbounded_surd;
+using symbolic = maths::polynomial<exact>;  // in the free parameter
 
 inline integer digits_of(const literal& x) {
   return x.digits.empty() ? integer(0) : integer(x.digits);

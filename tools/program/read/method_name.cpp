@@ -27,6 +27,12 @@ class name_parser {
     while (is_one_of(peek(), U" \t\n,:")) ++at_;
     return peek();
   }
+  /// The free parameter stands wherever a number can.
+  bool sees_parameter() {
+    next();
+    const text_view rest = text_view(in_).substr(at_);
+    return rest.starts_with(U"any") || rest.starts_with(U"lambda");
+  }
   bool sees_number() { return is_digit(next()) || is_one_of(peek(), U"-."); }
 
   [[noreturn]] void fail() const {
@@ -65,7 +71,9 @@ class name_parser {
     } else {
       // Without brackets, rk and prk take all that follows, and any other word takes only numbers.
       const bool takes_all = made.word == "rk" || made.word == "prk";
-      while (takes_all ? next() != 0 : sees_number()) made.arguments.push_back(term(depth + 1));
+      while (takes_all ? next() != 0 : sees_number() || sees_parameter()) {
+        made.arguments.push_back(term(depth + 1));
+      }
     }
     return made;
   }

@@ -52,6 +52,9 @@ std::vector<std::string> runnable_methods() {
 
 std::unique_ptr<any_integrator> make_any_integrator(const std::string& method,
                                                     const problem& chosen) {
+  if (method.find("any") != std::string::npos) {
+    reject_usage("a method with a free parameter is for proofs only, and cannot be run");
+  }
   std::unique_ptr<any_integrator> integrator;
   hana::for_each(compiled_methods, [&]<class Entry>(const Entry& entry) {
     if (entry.name != method) return;

@@ -32,6 +32,13 @@ std::vector<coefficient_array> arrays_of(
   return all;
 }
 
+void require_numbers(const description& method) {
+  if (!method.has_parameter) return;
+  reject_usage(
+      "code needs numbers, so give the free parameter a value, such as 1/2; text, latex and json "
+      "can show it as lambda");
+}
+
 std::string in_quotes(const std::string& entry) { return '"' + entry + '"'; }
 
 std::string rows_of(const coefficient_array& array, const std::string& before,
@@ -65,6 +72,7 @@ constexpr std::string_view reserved_in_splittings =
 }  // namespace
 
 std::string identifier_for(const description& method, const std::string& wanted) {
+  require_numbers(method);
   const auto is_alphanumeric = [](char c) { return !keyword(text(1, char32_t(c & 0xFF))).empty(); };
   std::string name;
   for (const char c : wanted.empty() ? method.name : wanted) {
@@ -93,6 +101,7 @@ std::string identifier_for(const description& method, const std::string& wanted)
 }
 
 std::string as_python(const description& method) {
+  require_numbers(method);
   const std::vector<coefficient_array> arrays = arrays_of(method.entries, in_quotes);
   std::string out = heading(method, "# ") + "\nstages = " + to_string(method.stages) +
                     "\norder = " + to_string(method.order) +

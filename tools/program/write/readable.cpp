@@ -39,7 +39,7 @@ std::string stages_in_words(const properties& method) {
 }
 
 std::string evidence(const properties& method) {
-  if (!method.digits) return "proved exactly";
+  if (!method.digits) return method.has_parameter ? "proved for every lambda" : "proved exactly";
   return "holds to " + to_string(*method.digits) + (*method.digits == 1 ? " digit" : " digits");
 }
 
@@ -136,8 +136,11 @@ std::string title_of(const description& method) {
 std::string latex_term(std::string term) {
   const std::string sign = term[0] == '-' ? "-" : "";
   term.erase(0, sign.size());
+  if (const std::size_t name = term.find("lambda"); name != std::string::npos)
+    term.insert(name, "\\");
   if (const std::size_t e = term.find('e'); e != std::string::npos) {
-    return sign + term.substr(0, e) + " \\times 10^{" + term.substr(e + 1) + '}';
+    const std::size_t end = std::min(term.find('*'), term.size());
+    term.replace(end, 1, "}").replace(e, 1, " \\times 10^{");
   }
   std::erase(term, '*');
   if (const std::size_t root = term.find("sqrt("); root != std::string::npos) {
