@@ -316,6 +316,13 @@ explained_order<F> find_order_on(problem_class of, const scheme<F>& method,
                                  const explained_order<F>& general, const ZeroTest& is_zero = {},
                                  std::size_t budget = run_time_tree_budget) {
   const order_search search = restricted_search(general.search, of, general.order);
+  if (general.settled && general.order == search.quadrature_order) {
+    // The tree that fails has only changed its colours, and keeps its residual.
+    const order_result failure = search.failure_of_b();
+    explained_order<F> result{general.order, true, {}, general.residual, search, failure};
+    forest_index<dynamic>(search.pruned, 0).write_tree(result.tree, failure.root, failure.children);
+    return result;
+  }
   return search_order(method, search, is_zero, budget);
 }
 
