@@ -73,9 +73,11 @@ struct mask {
     return bits != 0;
   }
   explicit operator bool() const {
-    static_assert(N == 0,
-                  "canonica: a vectorized callable cannot branch on a SIMD value. Write "
-                  "canonica::select(condition, a, b), or drop vectorized().");
+    static_assert(
+        N == 0,
+        "canonica: a vectorized callable cannot branch on a SIMD value. Write "
+        "canonica::select(condition, a, b), or drop vectorized(). Some functions of other "
+        "libraries branch too: for Eigen's q.normalized(), write q / q.norm().");
     return false;
   }
 };
@@ -216,6 +218,8 @@ CANONICA_INLINE inline void store(E* first, const V& value) {
   if constexpr (packed<V> && !packed<E>) {
     using unaligned [[gnu::vector_size(sizeof(V)), gnu::aligned(sizeof(E))]] = E;
     *reinterpret_cast<unaligned*>(first) = value.v;
+  } else if constexpr (packed<V>) {
+    first->v = value.v;  // GCC does not follow a copy of the whole struct to a later load
   } else {
     *first = value;
   }
