@@ -42,6 +42,8 @@ class Show(Case):
     def test_gauss_in_closed_form(self):
         found = self.show("gauss 2")
         self.assertEqual(found["a"], [["1/4", "1/4 - sqrt(3)/6"], ["1/4 + sqrt(3)/6", "1/4"]])
+        self.assertEqual([found[key + "order_fails"] for key in ("separable_", "nystrom_")],
+                         [{"tree": tree, "residual": "-1/180"} for tree in ("q[p^4]", "p[t^4]")])
         self.assertEqual(found["assumptions"], {"B": 4, "C": 2, "D": 2})
         self.assertIn("R(z) = (1 + 1/2 z + 1/12 z^2) / (1 - 1/2 z + 1/12 z^2)",
                       self.output("show", "gauss", 2))

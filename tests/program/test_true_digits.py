@@ -83,6 +83,13 @@ class TrueDigits(Case):
         found = self.check(given)
         self.assertEqual((found["rounded_order"], found["typo"]["entry"]), (1, "a(3, 2)"))
 
+    def test_a_typo_in_a_pair_or_in_the_second_weights(self) -> None:
+        given = sample("tableaux/ruth.txt").replace("25/24 | 7/24  3/4", "25/24 | 7/24  3/5")
+        self.assertRegex(self.output("check", "-", given=given),
+                         r"a_hat\(2, 2\) .* 0.75 in its place gives order 3 for H = T")
+        found = self.check(sample("tableaux/dormand_prince.tex").replace("92097", "92079"))
+        self.assertEqual((found["order"], found["typo"]["entry"], found["typo"]["order"]), (5, "b_hat(5)", 4))
+
     def test_random_typos(self) -> None:
         draw = random.Random(19)
         for method, order in METHODS[:2]:

@@ -60,8 +60,8 @@ struct typo {
   std::string suggested;
   std::size_t line = 0, column = 0;  // line 0 for an entry that was left out
   int order = 0;                     // with the suggested value
-  bool if_separable = false;         // whether that is the order on separable or Nystrom problems
-  std::vector<std::string> others;   // entries that could be changed to the same effect
+  bool is_separable_order = false, is_nystrom_order = false;
+  std::vector<std::string> others;  // entries that could be changed to the same effect
 };
 
 /// The result of `check`.

@@ -42,13 +42,15 @@ class typo_search {
     prefer([](const repair& r) { return r.is_one_digit(); });
     const repair& found = best_[0];
     const cell& source = expression_at(found.at).source;
-    typo entry{name_of(found.at),
-               cited(source.content),
-               suggestion(found),
-               source.at.line,
-               source.at.column,
-               found.mended.found.order,
-               {}};
+    typo entry{.entry = name_of(found.at),
+               .written = cited(source.content),
+               .suggested = suggestion(found),
+               .line = source.at.line,
+               .column = source.at.column,
+               .order = found.mended.found.order,
+               .is_separable_order = kind_.of == maths::problem_class::separable,
+               .is_nystrom_order = kind_.of == maths::problem_class::nystrom,
+               .others = {}};
     for (std::size_t k = 1; k < best_.size(); ++k) entry.others.push_back(name_of(best_[k].at));
     return result{entry, found.mended};
   }

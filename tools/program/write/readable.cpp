@@ -283,6 +283,8 @@ std::string as_text(const judgement& whole) {
                                         ", column " + to_string(found->column);
     lines.push_back(labelled("typo", found->entry + where + " looks mistyped: " + found->suggested +
                                          " in its place gives order " + to_string(found->order)));
+    if (found->is_separable_order) lines.back() += on_separable;
+    if (found->is_nystrom_order) lines.back() += on_nystrom;
     if (!found->others.empty())
       lines.back() += "; so does a change to " + joined(found->others, " or ");
   }
