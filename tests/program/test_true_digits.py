@@ -42,6 +42,10 @@ class TrueDigits(Case):
             done = canonica("check", "-", "--require-order", 3, *options, given=given)
             self.assertEqual(done.returncode, code)
 
+    def test_entries_beyond_exact_arithmetic_keep_their_verdict_too(self) -> None:
+        found = self.check("1/2 | 1/2 + cbrt(2)/10^40\n | 1")
+        self.assertEqual([found[key] for key in ("order", "rounded_order", "rounded_digits")], [1, 2, 39])
+
     def test_decimals_with_untrue_digits(self) -> None:
         for name, digits in [("fewer_true_digits", 16), ("zero_padded", 10)]:
             found = self.check(sample(f"tableaux/{name}.txt"))

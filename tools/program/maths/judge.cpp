@@ -112,7 +112,7 @@ order_level true_level(const written_tableau& tableau, const rounded_values& val
 /// `result` has the verdict on the entries as they are written. If they are exact it stays, and
 /// that by their true digits goes beside it. If they are rounded anyway, it is replaced.
 void judge_by_true_digits(judgement& result, const written_tableau& tableau,
-                          const rounded_values& values, bool decimals_are_exact) {
+                          const rounded_values& values, bool is_rounded) {
   using enum maths::problem_class;
   // A pair may have a high order only on the narrower classes, which then show its noise best.
   const std::vector<maths::problem_class> classes =
@@ -139,7 +139,7 @@ void judge_by_true_digits(judgement& result, const written_tableau& tableau,
     verdict found = judge_rounded(values, tolerance);
     const bool gains = found.order > result.order || found.nystrom.order > result.nystrom.order ||
                        found.separable.order > result.separable.order;
-    if (gains && result.digits && !decimals_are_exact) {
+    if (gains && is_rounded) {
       found.notes.push_back("the entries seem to have " + std::to_string(*result.digits) +
                             " digits, but only about " + std::to_string(*found.digits) +
                             " of them are true");
@@ -175,7 +175,7 @@ judgement judge(const written_tableau& tableau, bool decimals_are_exact) {
   try {
     const rounded_values values = evaluate_rounded(tableau, numbers);
     if (!result) result = {judge_rounded(values, 0), {}, {}};
-    judge_by_true_digits(*result, tableau, values, decimals_are_exact);
+    judge_by_true_digits(*result, tableau, values, numbers.is_rounded());
   } catch (const std::overflow_error& excess) {
     if (!result)
       throw failure(exit_code::past_limit, std::string("past a limit: ") + excess.what());
