@@ -9,6 +9,7 @@
 #include "problems/encounters.hpp"
 #include "problems/halo.hpp"
 #include "problems/morse_chain.hpp"
+#include "problems/planets.hpp"
 
 namespace {
 namespace cn = canonica;
@@ -59,6 +60,33 @@ void halo(benchmark::State& state) {
   });
 }
 
+void quiet_chain(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::quiet_chain_errors<cn::gauss<8>>(orbits, 64000, 0.8);
+  });
+}
+
+void planets_approximated(benchmark::State& state) {
+  using problems::planets;
+  const auto start = [](const auto& perturb) {
+    const auto q = perturb(planets::position());
+    const auto system = cn::with_approximation(cn::second_order(cn::vectorized(planets{})),
+                                               cn::vectorized(planets::star_pull{}));
+    return cn::make_integrator<cn::gauss<8>>(system, 0.0, q, perturb(planets::velocity()));
+  };
+  const auto energy = [](const auto& run) { return planets::energy(run.q(), run.p()); };
+  law(state, [&](std::size_t orbits) {
+    return problems::energy_errors(orbits, 8192, 0.5, start, energy);
+  });
+}
+
+void solar_system_splitting(benchmark::State& state) {
+  law(state, [](std::size_t orbits) {
+    return problems::solar_system_errors<cn::blanes_casas_escorihuela<8>>(orbits, 3.2e6, 50.0,
+                                                                          problems::solar_system{});
+  });
+}
+
 void solar_system_automatic(benchmark::State& state) {
   law(state, [](std::size_t orbits) {
     return problems::solar_system_errors<cn::gauss<8>>(orbits, 1e7, cn::automatic(),
@@ -87,6 +115,9 @@ BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(morse_chain)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(halo)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(quiet_chain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(planets_approximated)->Arg(64)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(solar_system_splitting)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 
 }  // namespace

@@ -1,5 +1,5 @@
-canonica_add_test(step coefficients.cpp mechanisms.cpp pack.cpp stopping.cpp)
-set_source_files_properties(mechanisms.cpp PROPERTIES COMPILE_OPTIONS -O0)
+canonica_add_test(step approximation.cpp coefficients.cpp mechanisms.cpp pack.cpp stopping.cpp)
+set_source_files_properties(approximation.cpp mechanisms.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 canonica_add_test(functions functions.cpp)
 

@@ -48,3 +48,23 @@ TEST_CASE("the stored numbers of two Gauss stages are their closed forms") {
   CHECK(std::abs(stored.second_order.eta[0][1] - (0.25L - root / 6)) <= 0x1p-54);
   CHECK(std::abs(stored.second_order.eta[1][0] - (0.25L + root / 6)) <= 0x1p-52);
 }
+
+#if __LDBL_MANT_DIG__ >= 64
+TEST_CASE("the order conditions that changing steps would turn into drift survive rounding") {
+  const auto& stored = detail::coefficients_of<cn::gauss<8>, double>();
+  const auto& second = stored.second_order;
+  const auto b = [&](std::size_t j) {
+    return static_cast<long double>(second.weight_high[j]) + second.weight_low[j];
+  };
+  for (int power = 0; power < 4; ++power) {
+    long double sum = 0;
+    for (std::size_t j = 0; j < 8; ++j) sum += b(j) * std::pow(1.0L * second.row_sum[j], power);
+    CHECK(ulps(sum, 1.0L / (power + 1)) < 0.01);
+  }
+  long double sum = 0;
+  for (std::size_t i = 0; i < 8; ++i) {
+    for (std::size_t j = 0; j < 8; ++j) sum += b(i) * second.eta[i][j] * b(j);
+  }
+  CHECK(ulps(sum, 1.0L / 6) < 0.01);
+}
+#endif

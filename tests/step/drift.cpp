@@ -23,3 +23,7 @@ TEST_CASE("the energy of the solar system is a random walk") {
 TEST_CASE("the energy of the double pendulum is a random walk") {
   check_law(problems::double_pendulum_errors<cn::gauss<8>>(64, 400, 0.0625), 1e-14);
 }
+
+TEST_CASE("the energy of a chain is a random walk, though its iteration ends by a forecast") {
+  check_law(problems::quiet_chain_errors<cn::gauss<8>>(32, 6400, 0.8), 1e-14);
+}

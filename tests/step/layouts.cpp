@@ -93,6 +93,8 @@ TEST_CASE("few unknowns, all stages at once") {
 
 TEST_CASE("many unknowns, group by group") {
   check<cn::gauss<10>>(cn::second_order(simd_force), std::array<double, 11>{});
+  check<cn::lobatto_iiia_iiib<6>>(cn::partitioned(cn::vectorized(on_p), cn::vectorized(on_q)),
+                                  std::vector<double>(7));
   check<cn::lobatto_iiia_iiib<3>>(cn::second_order(force), std::array<double, 15>{});
   check<cn::gauss<5>>(cn::separable(cn::vectorized(velocity), simd_force), std::vector<double>(13));
   check<cn::radau_iia<3>>(cn::partitioned(on_p, on_q), std::vector<double>(61));

@@ -60,6 +60,10 @@ void misuse() {
   const auto f = [](auto, const auto& y, auto dy) { dy[0] = y[0]; };
   (void)cn::make_integrator<midpoint>(cn::first_order(f), 0.0, two{}).step(1);
 #endif
+#ifdef REJECT_APPROXIMATION_OF_OTHER_FORM  // has the form of its system
+  const auto both = cn::with_approximation(cn::first_order(decay), cn::second_order(decay));
+  (void)cn::make_integrator<midpoint>(both, 0.0, two{}).step(1);
+#endif
 #ifdef REJECT_BRANCH_ON_SIMD  // canonica::select
   const cn::detail::pack<double, 2> x = 1;
   if (x > 0) return;

@@ -189,3 +189,20 @@ TEST_CASE("steps so long that their extrapolation diverges are still solved") {
   REQUIRE(run.advance(340, 3.4));
   CHECK(std::abs(12 * henon_heiles::energy(run.q(), run.p()) - 1) < 1e-12);
 }
+
+TEST_CASE("the error of one sign is followed below the flips, at its own rate") {
+  // The sweeps until the forecast is content, when flips keep the change at 1e-15 or more.
+  const auto sweeps = [](double rate, bool ahead) {
+    cn::detail::error_forecast<double> forecast(1000, ahead);
+    for (int sweep = 0; sweep < 100; ++sweep) {
+      const double change = std::max(1e-4 * std::pow(rate, sweep), 1e-15);
+      if (forecast.is_negligible(change * change)) return sweep;
+    }
+    return -1;
+  };
+  // 2^-12 units of rounding are 5.4e-20.
+  CHECK(sweeps(1e-2, false) == 8);
+  CHECK(sweeps(1e-2, true) == 7);
+  CHECK(sweeps(0.1, false) == 16);
+  CHECK(sweeps(1, true) == -1);
+}

@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "problems/double_pendulum.hpp"
+#include "problems/fpu_chain.hpp"
 #include "problems/solar_system.hpp"
 
 namespace problems {
@@ -99,6 +100,20 @@ template <canonica::tableau M>
 std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, const auto& h,
                                                   auto force) {
   return second_order_errors<M, solar_system>(orbits, span, h, force);
+}
+
+/// A nearly linear chain with all modes excited. An error of one sign in the iteration adds up more
+/// here than on any other problem that was tried.
+template <canonica::tableau M>
+std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span, double h) {
+  struct quiet_chain : fpu_chain {
+    static state position() {
+      state q{};
+      for (std::size_t i = 0; i < masses; ++i) q[i] = 0.02 * std::sin(static_cast<double>(i * i));
+      return q;
+    }
+  };
+  return second_order_errors<M, quiet_chain>(orbits, span, h, canonica::vectorized(fpu_chain{}));
 }
 
 /// The double pendulum in first-order form.

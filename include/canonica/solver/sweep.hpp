@@ -44,6 +44,12 @@ class sweeps {
     if constexpr (E::shape.defers)
       each_variable(equations, [](auto& part) CANONICA_INLINE { part.deferred = nullptr; });
     if constexpr (!gauss_seidel) equations.template update<0>(0, extrapolate);
+    if constexpr (E::shape.right_looking) {
+      repeat<groups - 1, false>([&](std::size_t from) CANONICA_INLINE {
+        equations.template update_after<false>(
+            from, passes_++, [&](std::size_t /*block*/) CANONICA_INLINE { return extrapolate; });
+      });
+    }
   }
 
   /// Returns the squared relative change of the stages, which in the `first` Gauss-Seidel sweep
@@ -57,19 +63,15 @@ class sweeps {
       R change = -R(0);
       const bool guessing = first && extrapolate_;
       if (always) unmoved_ = 0;
-      // A right-looking sweep first gathers its sums, in a round without evaluations.
-      const std::size_t start = E::shape.right_looking && first ? 1 : groups;
       unroll<E::form::call_count>([&]<std::size_t Call>(index_constant<Call> call) CANONICA_INLINE {
-#pragma GCC unroll 1
-        for (std::size_t turn = start; turn < 2 * groups; ++turn) {
-          if (unmoved_ == E::form::call_count * groups) break;
-          const R moved = update<Call>(turn, guessing);
-          if (turn < groups) continue;
+        repeat<groups, false>([&](std::size_t group) CANONICA_INLINE {
+          if (unmoved_ == E::form::call_count * groups) return;
+          const R moved = update<Call>(group, guessing);
           change += moved;
           // The same stage values would give the same increments.
           unmoved_ = !first && !always && moved == 0 ? unmoved_ + 1 : 0;
-          if (unmoved_ == 0) renew(call, turn - groups);
-        }
+          if (unmoved_ == 0) renew(call, group);
+        });
       });
       return change;
     }
@@ -82,14 +84,14 @@ class sweeps {
 
  private:
   template <std::size_t Call>
-  CANONICA_INLINE R update(std::size_t turn, bool guessing) {
+  CANONICA_INLINE R update(std::size_t group, bool guessing) {
     if constexpr (E::shape.right_looking) {
-      const std::size_t from = (turn - 1) % groups;
-      return equations_.update_after(from, passes_++, [&](std::size_t block) CANONICA_INLINE {
-        return guessing && (turn <= groups || block > from);
-      });
+      // The rows of this group and of the later ones are still those of the first sweep.
+      return equations_.template update_after<true>(
+          (group == 0 ? groups : group) - 1, passes_++,
+          [&](std::size_t block) CANONICA_INLINE { return guessing && block >= group; });
     } else {
-      return equations_.template update<Call>(turn - groups, Call == 0 && guessing);
+      return equations_.template update<Call>(group, Call == 0 && guessing);
     }
   }
 

@@ -12,10 +12,10 @@
 
 namespace canonica::detail {
 
-/// Adds the increments of block `from`, with the guess in the rows of each block b that
-/// is_guessed(b). `turn` counts these passes. Returns the sum of the squared relative changes of
-/// the stages in the next block.
-template <stage_variable Target, stage_variable Source, real R, layout Layout,
+/// Adds the increments of block `from` to the sums, with the guess in the rows of each block b that
+/// is_guessed(b). `turn` counts these passes. With `Places`, the stages of the next block are
+/// renewed, and the sum of their squared relative changes is returned.
+template <bool Places, stage_variable Target, stage_variable Source, real R, layout Layout,
           optional_velocity<R, Layout> Velocity>
 CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::size_t from,
                                          std::size_t turn, const stage_table<R, Layout>& table,
@@ -64,6 +64,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
       });
       repeat<blocks - 1>([&](std::size_t n)
                              CANONICA_INLINE { store(sums[n] + k, sum[n == 0 ? blocks - 1 : n]); });
+      if constexpr (!Places) continue;
       const V next = V(value[k]) + (second_order ? h * sum[0] + V(carry[k]) : sum[0]);
       const V relative = (next - stage[k]) * V(scale[k]);
       squares += relative * relative;
@@ -71,7 +72,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
     }
     return fold_lanes<plus, 1>(squares);
   };
-  if constexpr (Source::defers) {
+  if constexpr (Places && Source::defers) {
     if (source.deferred != nullptr) {
       const R change =
           pass([&](std::size_t k) CANONICA_INLINE { return source.template take_deferred<V>(k); });

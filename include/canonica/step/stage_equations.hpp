@@ -178,12 +178,13 @@ class stage_equations {
   }
 
   /// The same in a right-looking sweep, for the group after `from`; see push_increments().
+  template <bool Places>
   CANONICA_INLINE R update_after(std::size_t from, std::size_t turn, const auto& is_guessed) {
     R moved = -R(0);
     each_variable([&]<class Part, std::size_t V>(Part& target, index_constant<V>) CANONICA_INLINE {
       if constexpr (Part::has_stages) {
-        moved += push_increments(target, part<form::source(V)>(), from, turn, table().stages[V],
-                                 is_guessed, velocity_of<V>());
+        moved += push_increments<Places>(target, part<form::source(V)>(), from, turn,
+                                         table().stages[V], is_guessed, velocity_of<V>());
       }
     });
     return moved;
@@ -280,7 +281,9 @@ class stage_equations {
   /// in commit(); an ensemble does it here, so that a member need not store its scale.
   CANONICA_INLINE void rescale(const auto& where) {
     each_variable([&]<std::size_t V>(auto& part, index_constant<V>) CANONICA_INLINE {
-      if constexpr (contains(form::calls[0].reads, V)) part.rescale(step_change<V>(), where);
+      // An ensemble watches only what the first call reads, but Gauss-Seidel sweeps watch all.
+      if constexpr (Members == 1 ? form::has_stages(V) : contains(form::calls[0].reads, V))
+        part.rescale(step_change<V>(), where);
     });
   }
 
