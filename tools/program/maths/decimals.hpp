@@ -8,6 +8,7 @@
 #include <cmath>
 #include <vector>
 
+#include "maths/circular.hpp"
 #include "maths/uncertain.hpp"
 
 namespace program {
@@ -52,6 +53,8 @@ class rounded_arithmetic {
     return {x, x.is_decimal && is_rounded() ? error_of(x) : 0};
   }
   static uncertain root(const uncertain& x, int degree) { return x.root(degree); }
+  static uncertain pi() { return uncertain_pi(); }
+  static uncertain sine(const uncertain& x) { return uncertain_sine(x); }
   static int sign(const uncertain& x) { return x.may_be_zero() ? 0 : x.estimate() < 0 ? -1 : 1; }
   static uncertain checked(const uncertain& x) {
     if (std::abs(x.estimate()) + x.error() > max_value) maths::past_limit("a value exceeds 1e1100");

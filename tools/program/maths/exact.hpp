@@ -36,6 +36,8 @@ class exact_arithmetic {
 
   static exact number(const literal& x) { return value_of(x); }
   static int sign(const exact& x) { return x.sign(); }
+  static exact pi() { maths::past_limit("an entry has pi, a sine or a cosine"); }
+  static exact sine(const exact&) { return pi(); }
 
   static exact checked(const exact& x) {
     for (std::size_t k = 0; k < x.size(); ++k) {
