@@ -8,7 +8,7 @@ find_program(CANONICA_FORTRAN gfortran REQUIRED)
 # The program is tested as it is used: from outside.
 add_custom_target(program_under_test ALL)
 add_dependencies(program_under_test canonica_program)
-foreach(name check show run fuzzed exports large)
+foreach(name check source show run bodies fuzzed exports large)
   add_test(NAME program_${name}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
   set_property(TEST program_${name} PROPERTY ENVIRONMENT CANONICA=$<TARGET_FILE:canonica_program>

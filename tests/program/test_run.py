@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 from support import (BAD_INPUT, INTEGRATION, OUTPUT, PAST_LIMIT, PROGRAM, USAGE, Case, canonica,
                      sample, saved_as_table, saved_as_text)
 
-SHORT = ("run", "-", "--time", "0.02", "--step", "0.01")
+SHORT = ("run", "-", "--gravity", "1", "--time", "0.02", "--step", "0.01")
 PLANETS = sample("bodies/planets.csv")
 BURRAU = sample("bodies/pythagorean.csv")
 # Two unit masses fall from rest at distance 1, and meet at t = (pi / 2) sqrt(r^3 / (2 G M)) = pi / 4.

@@ -68,6 +68,12 @@ inline constexpr limit power{64, "for a power or a root"};
 inline constexpr limit nesting{32, "levels of nesting"};
 inline constexpr limit operations{200, "numbers and operations in an entry"};
 inline constexpr limit all_operations{200'000, "numbers and operations in a tableau"};
+inline constexpr limit all_digits{bytes.most,
+                                  "digits in a tableau, with its constants written out"};
+inline constexpr limit sines{2000, "sines and cosines in a tableau"};
+inline constexpr limit symbols{1'000'000, "symbols in source code"};
+inline constexpr limit computed{1'000'000, "values computed from code or constants"};
+inline constexpr limit constants{1000, "named constants beside a table"};
 inline constexpr limit bodies{1000, "bodies"};
 }  // namespace limits
 

@@ -43,19 +43,22 @@ Examples:
   canonica show 'rk<kernel::skew<1, std::ratio<1, 2>>, rule::gauss<3>>')";
 
 constexpr const char* check_examples =
-    R"(The file is text, CSV, LaTeX or JSON. A pair is two tableaux, one after the other.
+    R"(The file is text, CSV, LaTeX or JSON, or source code in Python, Matlab, Julia, Fortran or C
+that assigns to a, b and c. Nothing is executed. A pair is two tableaux, one after the other.
   1/2 - sqrt(3)/6 | 1/4               1/4 - sqrt(3)/6
   1/2 + sqrt(3)/6 | 1/4 + sqrt(3)/6   1/4
                   | 1/2               1/2
 
 Examples:
   canonica check tableau.csv --format json
+  canonica check rk4.py
   canonica show radau_iia 3 | canonica check - --require-symplectic)";
 
 constexpr const char* run_examples =
     R"(A file of bodies has the columns mass, x, y, z, vx, vy and vz; name, z and vz are optional.
-It gets automatic steps unless you give --step. A built-in problem gets equal steps unless you
-give --tolerance.
+Units in the headings, as in 'x (km)', are converted and fix G. Vector tables of JPL Horizons are
+read too, one after the other. A file gets automatic steps unless you give --step. A built-in
+problem gets equal steps unless you give --tolerance.
 
 Examples:
   canonica run solar_system --time 1e6 --output orbits.csv --svg orbits.svg
@@ -135,7 +138,7 @@ std::string show(const command_line& given) {
 
 exit_code check(const command_line& given) {
   const std::size_t order = count_option("--require-order", given.required_order, 0);
-  const judgement result = judge(read_tableau(read_bytes(given.file)), given.exact);
+  const judgement result = judge(read_tableau(read_bytes(given.file), given.file), given.exact);
   output("-").finish(given.format == "json" ? as_json(result) : as_text(result));
   const bool lacks_symplecticity = given.require_symplectic && result.not_symplectic;
   const bool lacks_order = static_cast<std::size_t>(result.order) < order;
@@ -195,7 +198,8 @@ void declare_options(CLI::App& app, command_line& given) {
   add(command, "--tolerance", "TOL", given.tolerance,
       "Take automatic steps, each with a relative error below TOL");
   add(command, "-n,--samples", "N", given.samples, "Rows after the first; 1000 by default");
-  add(command, "-G,--gravity", "G", given.gravity, "In the units of the file; 1 by default");
+  add(command, "-G,--gravity", "G", given.gravity,
+      "In the units of the file; by default from its headings, or 1");
   add(command, "-o,--output", "FILE", given.run.csv, "The CSV; standard output by default");
   add(command, "--svg", "FILE", given.run.svg, "Draw the orbit and the energy error");
   command->add_flag("-q,--quiet", given.run.quiet, "No progress bar and no summary");

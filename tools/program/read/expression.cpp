@@ -2,6 +2,7 @@
 #include "read/expression.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace program {
 namespace {
@@ -13,7 +14,9 @@ using kind = operation::kind;
 ///   factor = (+|-) factor | primary [(^|**) exponent]
 class parser {
  public:
-  explicit parser(const cell& written) : in_(written.content) { result_.source = written; }
+  explicit parser(const cell& written) : in_(written.content), constants_(written.constants) {
+    result_.source = {written.content, written.at};
+  }
 
   expression parse() && {
     if (in_.empty()) reject(result_.source.at, "a number is missing here");
@@ -78,9 +81,11 @@ class parser {
   void product() {
     factor();
     for (bool divided = false;;) {
-      const bool divides = take("/");
+      const bool is_rational = take("//");  // as in Julia, where 1/2//3 is 1/(2//3)
+      if (is_rational && divided) fail("it is ambiguous; write brackets");
+      const bool divides = is_rational || take("/");
       if (!divides && !take("*") && !take("\\cdot") && !take("\\times")) {
-        if (!sees("sqrt") && !sees("\\sqrt") && !is_one_of(next(), U"(√")) return;
+        if (!sees("sqrt") && !sees("\\sqrt") && !is_one_of(next(), U"(√") && !sees_name()) return;
         // 1/2sqrt(3) has two readings, and 0.16(6) is a period or an uncertainty.
         if (divided || (peek() == '(' && result_.postfix.back().number.is_decimal)) {
           fail("it is ambiguous; write * and brackets");
@@ -137,6 +142,52 @@ class parser {
     --depth_;
   }
 
+  text_view name_ahead() {
+    next();
+    return leading_name(in_.substr(at_));
+  }
+  const expression* constant_ahead() {
+    if (constants_ == nullptr) return nullptr;
+    const auto found = constants_->by_name.find(name_ahead());
+    return found != constants_->by_name.end() ? &found->second : nullptr;
+  }
+  bool sees_name(std::string_view word) {
+    const text_view name = name_ahead();
+    return name.size() == word.size() + (name.starts_with('\\') ? 1 : 0) && keyword(name) == word;
+  }
+  bool sees_pi() { return sees_name("pi") || name_ahead() == U"π"; }
+  bool sees_name() {
+    return constant_ahead() != nullptr || sees_pi() || sees_name("sin") || sees_name("cos");
+  }
+
+  void name() {
+    const expression* const constant = constant_ahead();
+    const bool is_pi = sees_pi(), is_cosine = sees_name("cos");
+    at_ += name_ahead().size();
+    if (constant != nullptr) {
+      for (const operation& step : constant->postfix) {
+        constants_->copied += 1 + step.number.digits.size() / sizeof(operation);
+        limits::computed.enforce(constants_->copied, here());
+        emit(step.of, step.degree, step.number);
+      }
+      result_.has_point = result_.has_point || constant->has_point;
+      result_.has_comma = result_.has_comma || constant->has_comma;
+      result_.comma_may_group = result_.comma_may_group || constant->comma_may_group;
+    } else if (is_pi) {
+      emit(kind::pi);
+    } else {
+      if (!is_one_of(next(), U"({[") && !sees("\\frac")) fail("write the angle in brackets");
+      argument(false);
+      if (is_cosine) {  // cos x = sin(x + pi/2)
+        emit(kind::pi);
+        emit_digit('2');
+        emit(kind::divide);
+        emit(kind::add);
+      }
+      emit(kind::sine);
+    }
+  }
+
   void primary() {
     constexpr text_view fractions = U"½⅓⅔¼¾⅕⅖⅗⅘⅙⅚⅛⅜⅝⅞";
     constexpr text_view numerators = U"112131234151357", denominators = U"233445555668888";
@@ -164,6 +215,8 @@ class parser {
       at_ += peek() == U'√' ? 1U : 4U;
       argument(false);
       emit(kind::root, degree);
+    } else if (sees_name()) {
+      name();
     } else {
       number();
     }
@@ -231,7 +284,7 @@ class parser {
   /// Spreadsheets write (5) for -5, and turn 1/2 into a date. As arithmetic, both would be misread.
   void refuse_spreadsheet_notation() {
     at_ = 0;
-    if (peek() == '(' && result_.postfix.size() == 1) {
+    if (peek() == '(' && result_.postfix.size() == 1 && result_.postfix[0].of == kind::number) {
       fail("brackets may mean a negative number; write a minus sign, or no brackets");
     }
     text shape;  // the cell, with a 0 for each run of digits
@@ -244,6 +297,7 @@ class parser {
   }
 
   text_view in_;
+  const named_constants* constants_;
   std::size_t at_ = 0;
   std::size_t depth_ = 0;
   expression result_;
@@ -255,6 +309,8 @@ struct in_double {
     return std::strtod(('0' + x.digits + 'e' + std::to_string(x.exponent)).c_str(), nullptr);
   }
   static double root(double x, int n) { return n == 2 ? std::sqrt(x) : std::pow(x, 1.0 / n); }
+  static double pi() { return std::numbers::pi; }
+  static double sine(double x) { return std::sin(x); }
   static double checked(double x) { return x; }
   /// Always positive, so that `evaluate` refuses nothing because of rounding. A true division by
   /// zero, or root of a negative number, still shows as infinity or NaN.
@@ -265,8 +321,19 @@ struct in_double {
 
 expression parse_expression(const cell& written) { return parser(written).parse(); }
 
+text_view leading_name(text_view characters) {
+  if (!characters.empty() && is_greek(characters[0])) return characters.substr(0, 1);
+  std::size_t end = characters.starts_with('\\') ? 1 : 0;
+  if (end == characters.size() || !is_letter(characters[end])) return {};
+  const auto continues = [](char32_t c) { return is_letter(c) || is_digit(c) || c == '_'; };
+  while (end < characters.size() && continues(characters[end])) ++end;
+  return characters.substr(0, end);
+}
+
 bool is_number(const cell& written) {
-  if (written.content.empty()) return false;
+  // Alone, "Pi" is more likely a word of a title or the name of a body.
+  const bool is_word = written.content.size() == 2 && keyword(written.content) == "pi";
+  if (written.content.empty() || is_word) return false;
   try {
     parse_expression(written);
     return true;

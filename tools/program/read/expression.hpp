@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstdlib>
+#include <map>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,9 +13,12 @@
 
 namespace program {
 
+struct named_constants;
+
 struct cell {
   text content;  // trimmed
   place at;
+  const named_constants* constants = nullptr;  // that the content may name
 };
 
 /// digits * 10^exponent, without leading zeros. Zero has no digits.
@@ -25,7 +29,7 @@ struct literal {
 };
 
 struct operation {
-  enum class kind { number, negate, add, subtract, multiply, divide, power, root };
+  enum class kind { number, negate, add, subtract, multiply, divide, power, root, pi, sine };
   kind of = kind::number;
   int degree = 0;  // of a power or a root
   literal number;
@@ -39,7 +43,16 @@ struct expression {
   bool comma_may_group = false;  // as in 1,234
 };
 
+/// The constants that are defined beside a table, as in "g = 1 - sqrt(2)/2".
+struct named_constants {
+  std::map<text, expression, std::less<>> by_name;
+  mutable std::size_t copied = 0;  // into cells, against `limits::computed`
+};
+
 expression parse_expression(const cell& written);
+
+/// The name that starts the text, such as g, a_1, \gamma or a Greek letter, or nothing.
+text_view leading_name(text_view characters);
 
 /// Whether the cell is meant as a number, even if it is past a limit.
 bool is_number(const cell& written);
@@ -53,6 +66,8 @@ template <class A>
 concept arithmetic = requires(A& a, const typename A::value& x) {
   { a.number(literal()) } -> std::same_as<typename A::value>;
   { a.root(x, 2) } -> std::same_as<typename A::value>;
+  { a.pi() } -> std::same_as<typename A::value>;
+  { a.sine(x) } -> std::same_as<typename A::value>;
   { a.checked(x) } -> std::same_as<typename A::value>;
   { a.sign(x) } -> std::same_as<int>;
 };
@@ -68,8 +83,8 @@ typename A::value evaluate(const expression& written, A& rules) {
   };
   std::vector<value> stack(1, value(0));
   for (const operation& step : written.postfix) {
-    if (step.of == number) {
-      stack.push_back(rules.checked(rules.number(step.number)));
+    if (step.of == number || step.of == pi) {
+      stack.push_back(step.of == pi ? rules.pi() : rules.checked(rules.number(step.number)));
       continue;
     }
     const value y = std::move(stack.back());
@@ -80,6 +95,7 @@ typename A::value evaluate(const expression& written, A& rules) {
     if (step.of == subtract) x = x - y;
     if (step.of == multiply) x = x * y;
     if (step.of == divide) x = quotient(x, y);
+    if (step.of == sine) x = rules.sine(y);
     if (step.of == power) {
       x = value(1);
       for (int k = 0; k < std::abs(step.degree); ++k) x = rules.checked(x * y);

@@ -14,7 +14,7 @@ text_view without_comment(text_view line) {
   return line;
 }
 
-bool is_among(std::string_view word, std::initializer_list<std::string_view> words) {
+bool is_listed(std::string_view word, std::initializer_list<std::string_view> words) {
   return std::find(words.begin(), words.end(), word) != words.end();
 }
 
@@ -69,25 +69,25 @@ class scanner {
     while (at_ < in_.size() && is_letter(in_[at_])) ++at_;
     if (at_ == start + 1) ++at_;  // the text ends in a blank, so there is a character
     const std::string name = to_utf8(text_view(in_).substr(start + 1, at_ - start - 1));
-    if (is_among(name, {"begin", "end", "ba", "ea"})) {
+    if (is_listed(name, {"begin", "end", "ba", "ea"})) {
       environment(start, name);
-    } else if (is_among(name, {"\\", "cr", "tabularnewline"})) {
+    } else if (is_listed(name, {"\\", "cr", "tabularnewline"})) {
       argument('[', ']');
       if (in_array_) end_row(start);
-    } else if (is_among(name, {"hline", "midrule", "toprule", "bottomrule", "cline", "hhline"})) {
+    } else if (is_listed(name, {"hline", "midrule", "toprule", "bottomrule", "cline", "hhline"})) {
       if (name == "cline" || name == "hhline") argument();
       row_.after_rule = true;
       blank_from(start);
-    } else if (is_among(name, {"rule", "noalign", "vspace", "hspace", "phantom", "vphantom"})) {
+    } else if (is_listed(name, {"rule", "noalign", "vspace", "hspace", "phantom", "vphantom"})) {
       argument('[', ']');
       argument();
       if (name == "rule") argument();
       blank_from(start);
-    } else if (is_among(name,
-                        {",",         ";",     ":",    "!",     " ",    "(",     ")",
-                         "[",         "]",     "quad", "qquad", "left", "right", "displaystyle",
-                         "textstyle", "strut", "big",  "bigl",  "bigr", "Big",   "Bigl",
-                         "Bigr"})) {
+    } else if (is_listed(name,
+                         {",",         ";",     ":",    "!",     " ",    "(",     ")",
+                          "[",         "]",     "quad", "qquad", "left", "right", "displaystyle",
+                          "textstyle", "strut", "big",  "bigl",  "bigr", "Big",   "Bigl",
+                          "Bigr"})) {
       blank_from(start);
     }
   }
@@ -95,7 +95,7 @@ class scanner {
   /// \ba and \ea are common abbreviations of \begin{array} and \end{array}.
   void environment(std::size_t start, const std::string& name) {
     const std::string kind = name.size() == 2 ? "array" : keyword(argument());
-    const bool has_columns = is_among(kind, {"array", "tabular"});
+    const bool has_columns = is_listed(kind, {"array", "tabular"});
     if (!has_columns && !kind.ends_with("matrix")) return;
     if (name[0] == 'e') {
       if (in_array_) end_row(start);

@@ -43,8 +43,9 @@ bool is_rule(text_view line) {
 
 class splitter {
  public:
-  splitter(const std::vector<text>& lines, char32_t delimiter, bars style)
-      : lines_(lines), delimiter_(delimiter), style_(style) {}
+  splitter(const std::vector<text>& lines, char32_t delimiter, bars style,
+           const named_constants* constants)
+      : lines_(lines), delimiter_(delimiter), style_(style), constants_(constants) {}
 
   std::vector<row> split() {
     std::vector<row> rows;
@@ -72,6 +73,7 @@ class splitter {
   }
   void add(cell made) {
     limits::cells.enforce(++count_, made.at);
+    made.constants = constants_;
     row_.cells.push_back(std::move(made));
   }
   void add(text_view part) { add(cell{text(trimmed(part)), place_of(trimmed(part))}); }
@@ -207,6 +209,7 @@ class splitter {
   const std::vector<text>& lines_;
   char32_t delimiter_;
   bars style_;
+  const named_constants* constants_;
   std::size_t line_ = 0;
   std::size_t count_ = 0;
   row row_;
@@ -214,16 +217,18 @@ class splitter {
 
 /// How many digits lie in cells that are numbers, if the lines are split at this delimiter. It is 0
 /// for a delimiter other than blanks that never separates two numbers.
-std::size_t delimiter_score(const std::vector<text>& lines, char32_t delimiter, bars style) {
+std::size_t delimiter_score(const std::vector<text>& lines, char32_t delimiter, bars style,
+                            const named_constants* constants) {
   std::size_t digits = 0;
   bool occurs = delimiter == ' ';
-  for (const row& candidate : split_rows(lines, delimiter, style)) {
+  for (const row& candidate : split_rows(lines, delimiter, style, constants)) {
     if (candidate.is_comment) continue;
     std::size_t numbers = 0;
     for (const cell& entry : candidate.cells) {
       if (!is_number(entry)) continue;
       if (!candidate.has_bar || &entry != candidate.cells.data()) ++numbers;
       for (const char32_t c : entry.content) digits += is_digit(plain(c)) ? 1U : 0U;
+      if (constants != nullptr) ++digits;  // a name counts too
     }
     occurs = occurs || numbers > 1;
   }
@@ -241,12 +246,12 @@ std::size_t row::count_filled() const {
   return static_cast<std::size_t>(std::count_if(cells.begin(), cells.end(), is_filled));
 }
 
-text likely_delimiters(const std::vector<text>& lines, bars style) {
+text likely_delimiters(const std::vector<text>& lines, bars style,
+                       const named_constants* constants) {
   if (const char32_t declared = declared_delimiter(lines)) return {declared};
-  const std::size_t semicolons = delimiter_score(lines, ';', style),
-                    tabs = delimiter_score(lines, '\t', style);
-  const std::size_t commas = delimiter_score(lines, ',', style),
-                    blanks = delimiter_score(lines, ' ', style);
+  const auto score = [&](char32_t c) { return delimiter_score(lines, c, style, constants); };
+  const std::size_t semicolons = score(';'), tabs = score('\t'), commas = score(','),
+                    blanks = score(' ');
   // Commas and blanks also occur within cells, so they need twice the score of the other two.
   const std::size_t best = std::max({semicolons, tabs, commas, blanks});
   if (2 * semicolons > best && semicolons >= tabs) return U";";
@@ -257,8 +262,9 @@ text likely_delimiters(const std::vector<text>& lines, bars style) {
   return commas == blanks ? U" ," : commas > blanks ? U"," : U" ";
 }
 
-std::vector<row> split_rows(const std::vector<text>& lines, char32_t delimiter, bars style) {
-  return splitter(lines, delimiter, style).split();
+std::vector<row> split_rows(const std::vector<text>& lines, char32_t delimiter, bars style,
+                            const named_constants* constants) {
+  return splitter(lines, delimiter, style, constants).split();
 }
 
 }  // namespace program

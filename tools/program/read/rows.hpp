@@ -24,9 +24,11 @@ struct row {
 enum class bars { literal, significant };
 
 /// The delimiters that fit the text best, likeliest first. A space stands for any run of blanks.
-text likely_delimiters(const std::vector<text>& lines, bars style);
+text likely_delimiters(const std::vector<text>& lines, bars style,
+                       const named_constants* constants = nullptr);
 
 /// Blank lines and horizontal rules give no row.
-std::vector<row> split_rows(const std::vector<text>& lines, char32_t delimiter, bars style);
+std::vector<row> split_rows(const std::vector<text>& lines, char32_t delimiter, bars style,
+                            const named_constants* constants = nullptr);
 
 }  // namespace program

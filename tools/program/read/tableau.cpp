@@ -47,7 +47,7 @@ std::vector<expression> parse_cells(std::span<const cell> cells, bool may_be_emp
   std::vector<expression> entries;
   for (const cell& entry : cells) {
     const bool left_out = may_be_empty && entry.content.empty();
-    entries.push_back(left_out ? expression{{}, entry} : parse_expression(entry));
+    entries.push_back(left_out ? expression{{}, {{}, entry.at}} : parse_expression(entry));
   }
   return entries;
 }
@@ -174,31 +174,6 @@ void drop_empty_columns(std::vector<row>& rows) {
   }
 }
 
-written_tableau read_any_format(const std::vector<text>& lines) {
-  if (looks_like_latex(lines)) return arrange_rows(latex_rows(lines));
-  // The first two characters, apart from blanks and comments, tell JSON from text.
-  constexpr std::size_t columns_searched = 80;
-  text start;
-  for (std::size_t i = 0; i < lines.size() && start.size() < 2; ++i) {
-    const text_view line = trimmed(lines[i]);
-    if (line.starts_with(U"//")) continue;
-    for (const char32_t c : line.substr(0, columns_searched)) start.append(is_blank(c) ? 0 : 1, c);
-  }
-  if (start.starts_with('{') || start.starts_with(U"[{")) return read_json_tableau(lines);
-
-  const text delimiters = likely_delimiters(lines, bars::significant);
-  try {
-    return arrange_rows(split_rows(lines, delimiters[0], bars::significant));
-  } catch (const failure& first) {
-    if (delimiters.size() == 1) throw;
-    try {
-      return arrange_rows(split_rows(lines, delimiters[1], bars::significant));
-    } catch (const failure&) {
-      throw first;
-    }
-  }
-}
-
 }  // namespace
 
 std::string entries_in_words(std::size_t count) {
@@ -255,7 +230,10 @@ written_tableau arrange_rows(std::vector<row> all) {
     rows.push_back(std::move(line));
     prose_before.emplace_back();
   }
-  if (rows.empty()) reject({}, "no tableau found; expected rows 'c | a ...' and then '| b ...'");
+  if (rows.empty())
+    reject(
+        {},
+        "no tableau found; expected rows 'c | a ...' and then '| b ...', or arrays named a and b");
   drop_empty_columns(rows);
 
   const std::span<const row> whole = rows;
@@ -305,15 +283,25 @@ std::vector<const expression*> written_tableau::entries() const {
   return all;
 }
 
-written_tableau read_tableau(std::string_view bytes) {
-  written_tableau tableau = read_any_format(decode_lines(bytes));
-  const std::vector<const expression*> entries = tableau.entries();
-  std::size_t operations = 0;
-  for (const expression* entry : entries) {
-    limits::all_operations.enforce(operations += entry->postfix.size(), entry->source.at);
+written_tableau read_table(const std::vector<text>& lines, const named_constants* constants) {
+  if (looks_like_latex(lines)) {
+    std::vector<row> rows = latex_rows(lines);
+    for (row& line : rows) {
+      for (cell& entry : line.cells) entry.constants = constants;
+    }
+    return arrange_rows(std::move(rows));
   }
-  check_decimal_marks(entries);
-  return tableau;
+  const text delimiters = likely_delimiters(lines, bars::significant, constants);
+  try {
+    return arrange_rows(split_rows(lines, delimiters[0], bars::significant, constants));
+  } catch (const failure& first) {
+    if (delimiters.size() == 1) throw;
+    try {
+      return arrange_rows(split_rows(lines, delimiters[1], bars::significant, constants));
+    } catch (const failure&) {
+      throw first;
+    }
+  }
 }
 
 }  // namespace program

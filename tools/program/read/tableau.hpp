@@ -1,5 +1,5 @@
-// Reads a tableau or a pair from text, CSV, LaTeX or JSON, and keeps its entries as they were
-// written.
+// Reads a tableau or a pair from text, CSV, LaTeX, JSON or source code, and keeps its entries as
+// they were written.
 #pragma once
 
 #include <string>
@@ -24,13 +24,15 @@ struct written_tableau {
   std::vector<const expression*> entries() const;
 };
 
-written_tableau read_tableau(std::string_view bytes);
+/// The extension of `file_name`, if it has one, tells the language of source code.
+written_tableau read_tableau(std::string_view bytes, std::string_view file_name = {});
 
 // The steps of read_tableau.
 
 bool looks_like_latex(const std::vector<text>& lines);
 std::vector<row> latex_rows(const std::vector<text>& lines);
 written_tableau read_json_tableau(const std::vector<text>& lines);
+written_tableau read_table(const std::vector<text>& lines, const named_constants* constants);
 written_tableau arrange_rows(std::vector<row> rows);
 
 /// Fills short rows with zeros where that has one meaning, and refuses them elsewhere. `starts` has

@@ -1,6 +1,7 @@
 // Reads files, decodes UTF-8, UTF-16 and UTF-32, and maps typographic characters to ASCII.
 #include "read/text.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -19,26 +20,6 @@ char32_t byte_at(std::string_view bytes, std::size_t i) {
 
 /// Whether c is a code point, and not one of UTF-16's surrogates.
 bool is_scalar_value(char32_t c) { return c < 0xD800 || (c > 0xDFFF && c <= 0x10FFFF); }
-
-text decode_utf8(std::string_view bytes) {
-  // For each length of sequence. UTF-8 forbids a longer sequence than the code point needs.
-  constexpr std::array<char32_t, 4> least_code_point{0, 0x80, 0x800, 0x10000};
-  text result;
-  for (std::size_t i = 0; i < bytes.size(); ++i) {
-    char32_t c = byte_at(bytes, i);
-    const std::size_t continuations = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : c >= 0xC0 ? 1 : 0;
-    bool valid = c < 0x80 || (continuations > 0 && c < 0xF8 && i + continuations < bytes.size());
-    if (continuations > 0) c &= 0x3FU >> continuations;
-    for (std::size_t k = 1; valid && k <= continuations; ++k) {
-      valid = (byte_at(bytes, i + k) & 0xC0) == 0x80;
-      c = c << 6 | (byte_at(bytes, i + k) & 0x3F);
-    }
-    valid = valid && c >= least_code_point[continuations] && is_scalar_value(c);
-    result.push_back(valid ? c : undecodable);
-    if (valid) i += continuations;
-  }
-  return result;
-}
 
 text decode_utf16_or_32(std::string_view bytes, std::size_t width, bool big_endian) {
   if (bytes.size() % width != 0) {
@@ -63,6 +44,26 @@ text decode_utf16_or_32(std::string_view bytes, std::size_t width, bool big_endi
 }
 
 }  // namespace
+
+text decode_utf8(std::string_view bytes) {
+  // For each length of sequence. UTF-8 forbids a longer sequence than the code point needs.
+  constexpr std::array<char32_t, 4> least_code_point{0, 0x80, 0x800, 0x10000};
+  text result;
+  for (std::size_t i = 0; i < bytes.size(); ++i) {
+    char32_t c = byte_at(bytes, i);
+    const std::size_t continuations = c >= 0xF0 ? 3 : c >= 0xE0 ? 2 : c >= 0xC0 ? 1 : 0;
+    bool valid = c < 0x80 || (continuations > 0 && c < 0xF8 && i + continuations < bytes.size());
+    if (continuations > 0) c &= 0x3FU >> continuations;
+    for (std::size_t k = 1; valid && k <= continuations; ++k) {
+      valid = (byte_at(bytes, i + k) & 0xC0) == 0x80;
+      c = c << 6 | (byte_at(bytes, i + k) & 0x3F);
+    }
+    valid = valid && c >= least_code_point[continuations] && is_scalar_value(c);
+    result.push_back(valid ? c : undecodable);
+    if (valid) i += continuations;
+  }
+  return result;
+}
 
 std::string read_bytes(const std::string& path) {
   std::FILE* const file = path == "-" ? stdin : std::fopen(path.c_str(), "rb");
@@ -159,6 +160,15 @@ std::string keyword(text_view characters) {
     if (is_letter(c) || is_digit(c)) word.push_back(static_cast<char>(lower_case(c)));
   }
   return word;
+}
+
+bool is_among(std::string_view word, std::string_view words) {
+  for (std::size_t start = 0; start < words.size();) {
+    const std::size_t end = std::min(words.find(' ', start), words.size());
+    if (words.substr(start, end - start) == word) return true;
+    start = end + 1;
+  }
+  return false;
 }
 
 std::string cited(text_view characters) {

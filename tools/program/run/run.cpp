@@ -161,7 +161,8 @@ class recorder {
   std::vector<double> q_, p_;
 };
 
-problem chosen_problem(const run_options& options) {
+/// `advice` gets what to say if the run then fails.
+problem chosen_problem(const run_options& options, std::string& advice) {
   if (const std::optional<problem> built_in = built_in_problem(options.problem)) {
     if (options.gravity) reject_usage("--gravity is for a file of bodies only");
     return *built_in;
@@ -171,14 +172,12 @@ problem chosen_problem(const run_options& options) {
            "there is no such file, and the built-in problems are kepler, henon_heiles, "
            "solar_system and double_pendulum");
   }
-  const double gravity = options.gravity.value_or(1);
-  if (!(gravity > 0)) reject_usage("--gravity must be positive");
-  const body_table table = read_bodies(read_bytes(options.problem));
+  if (!(options.gravity.value_or(1) > 0)) reject_usage("--gravity must be positive");
+  body_table table = read_bodies(read_bytes(options.problem));
+  const gravity_choice choice = reconcile_units(table, options.gravity);
   for (const std::string& note : table.notes) say(note);
-  if (table.has_units && !options.gravity) {
-    say("warning: the table seems to name units, but none is converted and G = 1; see --gravity");
-  }
-  return problem_of(table, gravity);
+  advice = choice.advice;
+  return problem_of(table, choice.gravity);
 }
 
 bool is_same_file(const std::string& first, const std::string& second) {
@@ -283,7 +282,8 @@ std::string with_remedy(const std::string& message, const std::string& remedy) {
 
 exit_code run(const run_options& options) {
   const std::string method = canonical_name(options.method);
-  const problem chosen = chosen_problem(options);
+  std::string advice;
+  const problem chosen = chosen_problem(options, advice);
   const std::unique_ptr<any_integrator> integrator = make_any_integrator(method, chosen);
   if (!integrator) {
     reject_usage(method + " is not compiled into this program, which runs " +
@@ -330,7 +330,8 @@ exit_code run(const run_options& options) {
     say(results.drawing.title + "; largest " + results.drawing.energy_error.label +
         " in the rows " + formatted("%.2g", results.largest_error));
   }
-  const remedies remedy = remedies_for(steps, chosen);
+  const remedies remedy =
+      advice.empty() ? remedies_for(steps, chosen) : remedies{advice, advice, advice};
   if (!messages.warning.empty()) say("warning: " + with_remedy(messages.warning, remedy.warning));
   if (stopped_early) {
     say((failed ? with_remedy(messages.error, remedy.error) : "interrupted") +
