@@ -6,6 +6,7 @@
 #include <canonica/autodiff/dual.hpp>
 #include <canonica/problem/approximation.hpp>
 #include <canonica/problem/hamiltonian.hpp>
+#include <canonica/problem/potential.hpp>
 #include <canonica/problem/system.hpp>
 #include <canonica/run/make_integrator.hpp>
 #include <canonica/simd/math.hpp>

@@ -1,4 +1,4 @@
-// Misuse of hamiltonian that must stop the compilation with one message.
+// Misuse of hamiltonian and potential that must stop the compilation with one message.
 #include <array>
 #include <complex>
 #include <type_traits>
@@ -46,6 +46,10 @@ int main() {
     return abs(q[0]) * norm(p[0]) + (real(q[0]) < 1 ? conj(q[0]) : imag(p[0]));
   };
   return !cn::make_integrator<midpoint>(cn::hamiltonian(energy), 0, z, z).step(0.1);
+#endif
+#ifdef REJECT_V_WITHOUT_TIME  // take the time and the positions
+  const auto well = cn::potential([](const auto& q) { return q[0] * q[0]; });
+  return !cn::make_integrator<midpoint>(well, 0, std::array{1.0}, std::array{0.0}).step(0.1);
 #endif
 #ifdef REJECT_H_WITH_UNPAIRED_MOMENTA  // as many momenta as positions
   step([](auto, const auto& q, const auto& p) { return q[0] * p[0]; }, std::array{1.0, 2.0});

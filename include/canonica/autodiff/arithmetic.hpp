@@ -27,6 +27,20 @@ CANONICA_INLINE constexpr T times(const S& factor, const T& derivative) {
   }
 }
 
+/// The slope of a sum or a difference, as a type: it costs no product, and the tape treats it
+/// apart.
+template <int Sign>
+struct unit_slope {};
+
+template <slope Slope, number T, int Sign>
+CANONICA_INLINE constexpr T times(unit_slope<Sign> /*factor*/, const T& derivative) {
+  if constexpr (Sign > 0) {
+    return derivative;
+  } else {
+    return derivative * real_in<T>(-1);
+  }
+}
+
 template <class D>
 struct differentiable {  // NOLINT(bugprone-crtp-constructor-accessibility): it has no state
   // These two are no templates, so that they are preferred to std::min and std::max.
@@ -129,17 +143,17 @@ CANONICA_INLINE constexpr result<A, B> combine(const value_of<result<A, B>>& f, 
   }
 }
 
-template <active D, int Value>
-inline constexpr auto fixed_slope = []() CANONICA_INLINE { return real_in<value_of<D>>(Value); };
+template <int Sign>
+inline constexpr auto fixed_slope = []() CANONICA_INLINE { return unit_slope<Sign>{}; };
 
 template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D operator+(const A& a, const B& b) {
-  return combine(primal<D>(a) + primal<D>(b), a, fixed_slope<D, 1>, b, fixed_slope<D, 1>);
+  return combine(primal<D>(a) + primal<D>(b), a, fixed_slope<1>, b, fixed_slope<1>);
 }
 
 template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D operator-(const A& a, const B& b) {
-  return combine(primal<D>(a) - primal<D>(b), a, fixed_slope<D, 1>, b, fixed_slope<D, -1>);
+  return combine(primal<D>(a) - primal<D>(b), a, fixed_slope<1>, b, fixed_slope<-1>);
 }
 
 template <class A, class B, active D = result<A, B>>

@@ -165,7 +165,7 @@ CANONICA_INLINE inline D fmod(const A& a, const B& b) {
   const T x(primal<D>(a));
   const T y(primal<D>(b));
   const T f = fmod(x, y);
-  return combine(f, a, fixed_slope<D, 1>, b, [&] { return T(round(T((f - x) / y))); });
+  return combine(f, a, fixed_slope<1>, b, [&] { return T(round(T((f - x) / y))); });
 }
 
 template <class A, class B, active D = result<A, B>>
