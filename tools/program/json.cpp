@@ -177,6 +177,7 @@ void add_properties(json& out, const properties& method) {
   add_order(out, "order", method);
   add_order(out, "separable_order", method.separable);
   add_order(out, "nystrom_order", method.nystrom);
+  out["conserved_degree"] = method.conserved_degree;
   out["exact"] = !method.digits;
   out["holds_to_digits"] = or_null(method.digits);
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
@@ -188,6 +189,13 @@ void add_properties(json& out, const properties& method) {
   out["symplecticity_fails"] = json_of(method.not_symplectic);
   out["symmetry_fails"] = json_of(method.not_symmetric);
   out["separable_symmetry_fails"] = json_of(method.not_symmetric_if_separable);
+}
+
+void add_verdict(json& out, const verdict& result) {
+  add_properties(out, result);
+  out["embedded_order"] = or_null(result.embedded_order);
+  out["autonomous_order"] = or_null(result.autonomous_order);
+  out["notes"] = result.notes;
 }
 
 std::string dumped(const json& out) {
@@ -276,10 +284,21 @@ std::string as_json(const method_list& methods) {
 
 std::string as_json(const judgement& result) {
   json out = document("canonica-check");
-  add_properties(out, result);
-  out["embedded_order"] = or_null(result.embedded_order);
-  out["autonomous_order"] = or_null(result.autonomous_order);
-  out["notes"] = result.notes;
+  add_verdict(out, result);
+  const verdict& as_rounded = result.rounded ? *result.rounded : result;
+  out["rounded_order"] = as_rounded.order;
+  out["rounded_digits"] = or_null(as_rounded.digits);
+  out["rounded"] = json();
+  if (result.rounded) add_verdict(out["rounded"], *result.rounded);
+  json& item = out["typo"];
+  if (const std::optional<typo>& found = result.mistyped) {
+    item["entry"] = found->entry;
+    item["line"] = found->line != 0 ? json(found->line) : json();
+    item["column"] = found->line != 0 ? json(found->column) : json();
+    item["suggested"] = found->suggested;
+    item["order"] = found->order;
+    item["other_entries"] = found->others;
+  }
   return dumped(out);
 }
 
@@ -288,6 +307,7 @@ std::string as_json(const description& method) {
   out["name"] = method.name;
   out["source"] = method.source;
   add_properties(out, method);
+  out["free_parameter"] = method.has_parameter;
   out["splitting"] = method.is_splitting;
   out["order_bound"] = method.is_splitting ? json() : json(method.order_bound);
   out["order_bound_by"] = method.is_splitting ? json() : json(method.theorem);
@@ -301,7 +321,7 @@ std::string as_json(const description& method) {
   for (std::size_t part = 0; part < method.parts.size(); ++part) {
     out[part == 0 ? "a" : "a_hat"] = method.entries.a[part];
     json& function = out[part == 0 ? "stability" : "stability_hat"];
-    if (method.is_splitting || method.stability[part].numerator.empty()) continue;
+    if (method.stability.empty() || method.stability[part].numerator.empty()) continue;
     function["numerator"] = method.stability[part].numerator;
     function["denominator"] = method.stability[part].denominator;
   }

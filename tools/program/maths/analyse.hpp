@@ -8,6 +8,7 @@
 #include <limits>
 #include <string>
 
+#include <canonica/proof/energy.hpp>
 #include <canonica/proof/report.hpp>
 
 #include "maths/uncertain.hpp"
@@ -52,19 +53,28 @@ inline std::string residual_text(const exact& x) {
                         std::strtold((sum.str() + "e-" + std::to_string(places)).c_str(), nullptr));
 }
 
+inline std::string residual_text(const symbolic& x) { return maths::to_string(x); }
+
 /// The zero test for the library's checks. It also counts the residuals that it is shown, and
 /// throws when they exceed its budget, which ends a search from outside.
 class residual_test {
  public:
   struct budget_exhausted {};
 
-  bool operator()(const exact& residual) const {
+  /// An uncertain residual may exceed its error bound by `tolerance`.
+  explicit residual_test(long double tolerance = 0) : tolerance_(tolerance) {}
+
+  bool tolerates(const uncertain& x) const {
+    return std::abs(x.estimate()) <= x.error() + tolerance_;
+  }
+
+  bool operator()(const maths::exact_field auto& residual) const {
     count_residual();
     return residual.is_zero();
   }
   bool operator()(const uncertain& residual) const {
     count_residual();
-    if (!residual.may_be_zero()) return false;
+    if (!tolerates(residual)) return false;
     if (residual.error() > max_error) {
       reject({}, "the decimals have too few digits to decide anything; give more, or use --exact");
     }
@@ -83,9 +93,15 @@ class residual_test {
     if (budget_-- == 0) throw budget_exhausted();
   }
 
+  long double tolerance_;
   mutable std::size_t budget_ = 0;
   mutable long double largest_accepted_ = 0;
 };
+
+/// One member of a family.
+inline maths::scheme<exact> at_parameter(const maths::scheme<symbolic>& family, int lambda) {
+  return maths::converted_scheme<exact>(family, [&](const symbolic& x) { return x(lambda); });
+}
 
 /// A failed check as the report gives it, with stages counted from 1.
 template <maths::field F>
@@ -93,7 +109,17 @@ std::optional<violation> violation_of(const maths::scheme<F>& method,
                                       const maths::check_result<F>& result) {
   if (result.holds()) return std::nullopt;
   const char* const formula = maths::formula_of(result.failed, result.part, method.parts == 2);
-  if constexpr (maths::exact_field<F>) {
+  if constexpr (maths::polynomial_field<F>) {
+    if (method.rule) {
+      // A residual of these two properties has degree 1 at most, so it shows at 0 or at 1.
+      const int lambda = result.residual[0].is_zero() ? 1 : 0;
+      std::optional<violation> found =
+          violation_of(at_parameter(method, lambda),
+                       {result.failed, result.part, result.i, result.j, result.residual(lambda)});
+      found->residual += " at lambda = " + std::to_string(lambda);
+      return found;
+    }
+  } else if constexpr (maths::exact_field<F>) {
     if (method.rule) {
       const maths::located_failure found = maths::locate(method, result);
       return violation{found.i + 1, found.j + 1, formula,
@@ -166,6 +192,23 @@ found_order as_found(const maths::scheme<F>& method, const maths::explained_orde
           order.tree, order.settled ? residual_text(order.residual) : ""};
 }
 
+/// `is_zero` is a copy, since the error bounds of Legendre polynomials grow quickly, and must not
+/// count against the digits of the other verdicts.
+template <maths::field F>
+int conserved_degree_of(const maths::scheme<F>& method, const properties& found,
+                        residual_test is_zero) {
+  const bool symmetric = found.symmetry_is_decided && !found.not_symmetric;
+  const auto with_quadrature = [&](int b) {
+    is_zero.set_budget(budget::fixed_checks);
+    return maths::find_conserved_degree(method, b, !found.not_symplectic, symmetric, is_zero);
+  };
+  try {
+    return with_quadrature(found.parts[0].b.value_or(0));
+  } catch (const failure&) {
+    return with_quadrature(0);  // too few digits to recover a kernel
+  }
+}
+
 template <maths::field F>
 properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
   using kind = maths::assumption::kind;
@@ -195,6 +238,7 @@ properties analyse(const maths::scheme<F>& method, residual_test& is_zero) {
         method.rule ? found.not_symmetric
                     : violation_of(method, maths::check_separable_symmetric(method, is_zero));
   }
+  found.conserved_degree = conserved_degree_of(method, found, is_zero);
   using enum maths::problem_class;
   const maths::explained_order<F> order = order_of(method, is_zero);
   static_cast<found_order&>(found) = as_found(method, order);

@@ -39,7 +39,7 @@ std::string stages_in_words(const properties& method) {
 }
 
 std::string evidence(const properties& method) {
-  if (!method.digits) return "proved exactly";
+  if (!method.digits) return method.has_parameter ? "proved for every lambda" : "proved exactly";
   return "holds to " + to_string(*method.digits) + (*method.digits == 1 ? " digit" : " digits");
 }
 
@@ -58,6 +58,11 @@ std::string order_text(const properties& method, const found_order& found, const
   if (!found.order_is_settled) text = "at least " + text + "; too many trees are left to check";
   if (!found.tree.empty()) text += "; the tree " + found.tree + " fails by " + found.tree_residual;
   return text;
+}
+
+std::string energy_line(const properties& method) {
+  return labelled(
+      "energy", "conserves every polynomial H up to degree " + to_string(method.conserved_degree));
 }
 
 /// The narrower classes of problems get a line only where the method does better on them.
@@ -100,6 +105,7 @@ line property_lines(const description& method) {
                  labelled("order bound", to_string(method.order_bound) + ", by " + method.theorem +
                                              " of Tang, Lang and Luo"));
   }
+  lines.push_back(energy_line(method));
   if (method.weight_digits != 0) {
     lines.push_back(
         labelled("weights", "published to " + to_string(method.weight_digits) + " digits"));
@@ -113,6 +119,14 @@ line property_lines(const description& method) {
   return lines;
 }
 
+/// The first of its orders in which `method` differs from `other`.
+std::string order_in_short(const properties& method, const properties& other) {
+  if (method.order != other.order) return "order " + to_string(method.order);
+  return method.separable.order != other.separable.order
+             ? "order " + to_string(method.separable.order) + on_separable
+             : "order " + to_string(method.nystrom.order) + on_nystrom;
+}
+
 std::string title_of(const description& method) {
   return method.name + ": " + (method.title.empty() ? "" : method.title + ", ") +
          stages_in_words(method);
@@ -122,8 +136,11 @@ std::string title_of(const description& method) {
 std::string latex_term(std::string term) {
   const std::string sign = term[0] == '-' ? "-" : "";
   term.erase(0, sign.size());
+  if (const std::size_t name = term.find("lambda"); name != std::string::npos)
+    term.insert(name, "\\");
   if (const std::size_t e = term.find('e'); e != std::string::npos) {
-    return sign + term.substr(0, e) + " \\times 10^{" + term.substr(e + 1) + '}';
+    const std::size_t end = std::min(term.find('*'), term.size());
+    term.replace(end, 1, "}").replace(e, 1, " \\times 10^{");
   }
   std::erase(term, '*');
   if (const std::size_t root = term.find("sqrt("); root != std::string::npos) {
@@ -236,9 +253,12 @@ std::string as_text(const method_list& methods) {
   return out;
 }
 
-std::string as_text(const judgement& result) {
+std::string as_text(const judgement& whole) {
+  const verdict& result = whole.leading();
   line lines = property_lines(result);
   lines.insert(lines.begin(), labelled("read", stages_in_words(result)));
+  // Up to 2 it follows from the lines above.
+  if (result.conserved_degree > 2) lines.push_back(energy_line(result));
   if (result.embedded_order) {
     lines.push_back(labelled("embedded", "order " + to_string(*result.embedded_order) +
                                              " with the second row of weights"));
@@ -246,6 +266,27 @@ std::string as_text(const judgement& result) {
   if (result.autonomous_order) {
     lines.push_back(labelled("autonomous", "order " + to_string(*result.autonomous_order) +
                                                " on problems that do not depend on time"));
+  }
+  if (whole.leads_with_rounded) {
+    lines.push_back(labelled(
+        "as written",
+        "the entries are exact numbers that stand for others; taken as they are, they have " +
+            order_in_short(whole, *whole.rounded)));
+  } else if (whole.rounded) {
+    lines.push_back(labelled(
+        "if rounded", order_in_short(*whole.rounded, whole) + ", " + evidence(*whole.rounded)));
+  }
+  if (const std::optional<typo>& found = whole.mistyped) {
+    const std::string where = found->line == 0
+                                  ? ""
+                                  : " = " + found->written + " at line " + to_string(found->line) +
+                                        ", column " + to_string(found->column);
+    lines.push_back(labelled("typo", found->entry + where + " looks mistyped: " + found->suggested +
+                                         " in its place gives order " + to_string(found->order)));
+    if (found->is_separable_order) lines.back() += on_separable;
+    if (found->is_nystrom_order) lines.back() += on_nystrom;
+    if (!found->others.empty())
+      lines.back() += "; so does a change to " + joined(found->others, " or ");
   }
   for (const std::string& note : result.notes) lines.push_back(labelled("note", note));
   return joined(lines, "\n") + '\n';
