@@ -1,8 +1,8 @@
 # These step many kinds of integrator a little way, so optimising them would cost more than it saves.
-canonica_add_test(output output.cpp)
+canonica_add_test(output output.cpp span.cpp)
 canonica_add_test(checkpoint checkpoint.cpp)
 canonica_add_test(tangent tangent.cpp)
-set_source_files_properties(output.cpp checkpoint.cpp tangent.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(output.cpp span.cpp checkpoint.cpp tangent.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # Optimised, since only then can inlining make two runs differ in their last bits.
 add_executable(test_long_run long_run.cpp)

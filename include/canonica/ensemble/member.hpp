@@ -27,6 +27,7 @@ struct ensemble_clock {
   void tick() {
     carry = add_with_carry<R>(t, h + carry);
     if (--left == 0) arrive();
+    if (left == 1) carry = carry_within(t, carry, h, t_end);
   }
   void arrive() {
     t = t_end;

@@ -6,6 +6,7 @@
 #include <map>
 #include <optional>
 #include <span>
+#include <utility>
 
 #include <canonica/ensemble/attempt.hpp>
 #include <canonica/ensemble/member.hpp>
@@ -35,7 +36,9 @@ class scalar_worker {
         for (;; now.tick()) {
           if (stops(one, now.t)) return &member_stopped;
           if (now.left == until) return nullptr;
-          stepper_->system_is_unchanged = now.left != start.left;
+          // The clock may have corrected the carry before the last step.
+          const R carry = std::exchange(stepper_->equations.t_carry, now.carry);
+          stepper_->system_is_unchanged = now.left != start.left && carry == now.carry;
           if (const error_code failure = step(one, now.h)) return failure;
         }
       });

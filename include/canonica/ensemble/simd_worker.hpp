@@ -53,10 +53,19 @@ class simd_worker : public scalar_worker<Model> {
       const clock before = now;
       const bool flagged = running.step();
       now.tick();
+      if (now.left == 1) [[unlikely]]
+        take_corrected_carry(running, now);
       if (flagged) [[unlikely]]
         redo_flagged(running, before, now);
     }
     running.each([&](group& g) { g.store(now); });
+  }
+
+  CANONICA_RARE static void take_corrected_carry(list& running, const clock& now) {
+    running.each([&](group& g) {
+      g.has_slope = g.has_slope && g.equations.t_carry[0] == now.carry;
+      g.equations.t_carry = now.carry;
+    });
   }
 
   /// A call for a whole register cannot tell whose exception it threw. So each member is run again

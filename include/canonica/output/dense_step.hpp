@@ -117,6 +117,12 @@ class dense_step {
  private:
   enum class way : std::uint8_t { undecided, one_side_step, side_steps, refined, interpolation };
 
+  /// Side work keeps so many units of rounding clear of the ends of the step. Those may be the ends
+  /// of the span, outside which the system need not be defined.
+  static constexpr int inset = 4;
+
+  static R inside(const R& theta) { return smaller<R>(theta, 1 - 2 * inset * epsilon<R>()); }
+
   step_polynomial<E, E::s + 1>& interpolation(const Stepper& main) {
     if (!interpolated_) interpolate(main.equations, cheap_);
     interpolated_ = true;
@@ -147,14 +153,14 @@ class dense_step {
         part.carry[k] = add_with_carry<R>(flat<R>(part.value)[k],
                                           part.carry[k] - 2 * polynomial.half_change(n++));
     });
-    side.equations.t_carry =
-        add_with_carry<R>(side.equations.t, side.equations.t_carry - side.equations.h);
+    side.equations.t_carry = add_with_carry<R>(
+        side.equations.t, side.equations.t_carry - (1 - inset * epsilon<R>()) * side.equations.h);
     return side;
   }
 
   bool take_side_step(const Stepper& main, const R& theta) {
     auto& side = side_at_start(main);
-    if (side.try_part(0, theta * main.equations.h) != nullptr) return false;
+    if (side.try_part(0, inside(theta) * main.equations.h) != nullptr) return false;
     make_point(main.equations);
     each_variable(side.equations, *point_, [](const auto& part, auto& to) {
       for (std::size_t k = 0; k < part.size(); ++k)
@@ -176,7 +182,7 @@ class dense_step {
     requires(E::shape.splits)
   {
     auto& side = side_at_start(main);
-    bool same = side.try_part(0, main.equations.h) == nullptr;
+    bool same = side.try_part(0, inside(1) * main.equations.h) == nullptr;
     side.equations.each_variable([&]<std::size_t V>(const auto& part, index_constant<V>) {
       const R* const end = main.equations.template part<V>().components();
       R miss = 0;
@@ -207,7 +213,8 @@ class dense_step {
       for (std::size_t k = 0; k < part.size(); ++k)
         to[k] = part.components()[k] + offset(i, k).first;
     });
-    const R t = side.t + (side.t_carry + side.h * E::method().c[i]);
+    const R t =
+        side.t + (side.t_carry + side.h * (E::method().c[i] == 1 ? inside(1) : E::method().c[i]));
     bool same = evaluate_field(side.system, t, q, p, dq, dp);
     side.each_variable([&]<class Part, std::size_t V>(const Part& part, index_constant<V>) {
       if constexpr (Part::has_increments) {

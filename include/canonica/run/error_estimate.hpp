@@ -167,6 +167,9 @@ class doubling_estimate {
       if (failure != nullptr) break;
       note_defects(halves.equations, second == 1, slopes);
       halves.accept();
+      halves.equations.t_carry =
+          carry_within<R>(halves.equations.t, halves.equations.t_carry, half,
+                          main.equations.t + (main.equations.t_carry + main.equations.h));
     }
     main.equations.work.iterations += halves.equations.work.iterations;
     main.equations.work.evaluations += halves.equations.work.evaluations;

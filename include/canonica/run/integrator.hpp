@@ -81,11 +81,12 @@ class integrator {
     resume_.phase = detail::advance_phase::idle;
     if (plan.count == 0) return detail::report(state.stepper.check_state(), t(), h);
     state.warning.why = nullptr;
-    if (const detail::error_code result = state.steps(plan.h, plan.count))
-      return state.conclude(result, plan.h);
-    equations.t = t_end;
-    equations.t_carry = 0;
-    return state.conclude(nullptr, plan.h);
+    if (plan.count > 1) {
+      if (const detail::error_code result = state.steps(plan.h, plan.count - 1))
+        return state.conclude(result, plan.h);
+      state.stepper.system_is_unchanged = true;
+    }
+    return state.conclude(state.last_step(plan.h, t_end), plan.h);
   }
 
   /// Steps that the library chooses, forward or backward, ending at exactly t_end.

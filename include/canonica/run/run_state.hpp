@@ -96,6 +96,18 @@ struct run_state {
     return nullptr;
   }
 
+  /// The step that ends an advance, and lands on t_end exactly.
+  error_code last_step(const R& h, const R& t_end) {
+    auto& equations = stepper.equations;
+    const R carry = equations.t_carry;
+    equations.t_carry = carry_within(equations.t, carry, h, t_end);
+    if (equations.t_carry != carry) stepper.system_is_unchanged = false;
+    const error_code failure = step(h);
+    if (failure == nullptr) equations.t = t_end;
+    equations.t_carry = failure == nullptr ? R(0) : carry;
+    return failure;
+  }
+
   /// A step that a step_controller chooses.
   CANONICA_INLINE error_code step(auto& controller, const R& t_end) {
     const error_code failure = controller.step(stepper, control, t_end);

@@ -118,7 +118,7 @@ class step_controller {
 
   CANONICA_INLINE error_code take_step(Stepper& main, control_state<R>& control, const R& t_end) {
     E& equations = main.equations;
-    const R left = (t_end - equations.t) - equations.t_carry;
+    const R left = step_to(equations.t, equations.t_carry, t_end);
     if (!control.holds(equations.work.steps) || !control.has_slope) [[unlikely]] {
       if (const error_code refusal = start(main, control, magnitude(left))) return refusal;
     }

@@ -78,7 +78,7 @@ class density_steps {
       return report(failure, equations.t, h);
     }
     const R length = resume.h / density;
-    const R left = (resume.t_end - equations.t) - equations.t_carry;
+    const R left = step_to(equations.t, equations.t_carry, resume.t_end);
     if (!(left / length < most_steps)) return report(&vanishing_step, equations.t, length);
     // A step that ends within rounding of the end time is stretched, so that no tiny one is left.
     // Where the times are coarse, it still grows by a sixteenth at most.

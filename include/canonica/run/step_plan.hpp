@@ -1,4 +1,4 @@
-// How a span of time is divided into equal steps.
+// How a span of time is divided into equal steps, none of which evaluates anything outside it.
 #pragma once
 
 #include <cstdint>
@@ -18,6 +18,37 @@ inline constexpr reason bad_time{status::invalid_argument, "the start or end tim
 inline constexpr reason too_many_steps{status::invalid_argument,
                                        "the span needs more than 2^62 steps",
                                        "pass a longer step or a nearer end time"};
+
+/// Whether a node at the end of a step, whose time is t + (carry + h), is rounded to beyond t_end.
+template <real R>
+bool passes_end(const R& t, const R& carry, const R& h, const R& t_end) {
+  CANONICA_KEEP_ORDER
+  const R last_node = t + (carry + h);
+  return h < 0 ? last_node < t_end : last_node > t_end;
+}
+
+/// `h`, which is the whole way to t_end, less what would pass it.
+template <real R>
+R step_within(const R& t, const R& carry, R h, const R& t_end) {
+  for (R cut = epsilon<R>(); cut < 1 && passes_end(t, carry, h, t_end); cut *= 2) h -= cut * h;
+  return h;
+}
+
+/// The step from t + carry to t_end.
+template <real R>
+R step_to(const R& t, const R& carry, const R& t_end) {
+  return step_within<R>(t, carry, (t_end - t) - carry, t_end);
+}
+
+/// The carry with which the last of several equal steps must start so as not to pass t_end. The
+/// step keeps its length, so no bit changes for a system that does not depend on the time.
+template <real R>
+R carry_within(const R& t, R carry, const R& h, const R& t_end) {
+  CANONICA_KEEP_ORDER
+  if (passes_end(t, carry, h, t_end)) carry = (t_end - t) - h;
+  for (R cut = epsilon<R>(); cut < 1 && passes_end(t, carry, h, t_end); cut *= 2) carry -= cut * h;
+  return carry;
+}
 
 template <real R>
 struct step_plan {
@@ -47,7 +78,8 @@ step_plan<R> plan_steps(const R& t, const R& carry, const R& t_end, const R& h) 
   // In float a few units of rounding can amount to whole steps. Those are not to be saved.
   const auto whole = static_cast<std::uint64_t>(steps);
   if (count < whole) count = steps - static_cast<W>(whole) < 0.5 ? whole : whole + 1;
-  return {nullptr, count, static_cast<R>(W(span / static_cast<W>(count)))};
+  const auto step = static_cast<R>(W(span / static_cast<W>(count)));
+  return {nullptr, count, count == 1 ? step_within(t, carry, step, t_end) : step};
 }
 
 }  // namespace canonica::detail

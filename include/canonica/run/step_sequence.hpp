@@ -54,11 +54,9 @@ template <any_integrator Run>
 outcome take_recorded_step(Run& run, const time_of<Run>& h, bool last) {
   auto& state = access::state_of(run);
   const time_of<Run> before = run.t();
-  if (const error_code failure = state.step(h)) return report(failure, before, h);
-  if (last) {
-    state.stepper.equations.t = access::resume_point_of(run).t_end;
-    state.stepper.equations.t_carry = 0;
-  }
+  if (const error_code failure =
+          last ? state.last_step(h, access::resume_point_of(run).t_end) : state.step(h))
+    return report(failure, before, h);
   record_step(run, before);
   return {};
 }
