@@ -32,7 +32,9 @@ typename E::R fraction_of_step(const E& equations, const typename E::R& t) {
 template <equations E>
 typename E::R time_in_step(const E& equations, const typename E::R& theta) {
   if (theta == 1) return equations.t;
-  return equations.t + (equations.t_carry - (1 - theta) * equations.h);
+  // Rounding must not take the time to before the start, which may be that of the span.
+  const typename E::R behind = 1 - larger<typename E::R>(theta, 4 * epsilon<typename E::R>());
+  return equations.t + (equations.t_carry - behind * equations.h);
 }
 
 /// Serves one integrator, whose state must keep its length. Unless `Accurate`, it only
@@ -95,17 +97,19 @@ class dense_step {
     return *point_;
   }
 
-  /// body(i, state) at theta(i) for each i < count: interpolated, unless refine() has been called.
-  void sample(const Stepper& main, std::size_t count, const auto& theta, const auto& body) {
+  /// body(i, state) at theta(i) for each i < count: interpolated, if that is asked for or refine()
+  /// has not been called.
+  void sample(const Stepper& main, [[maybe_unused]] bool interpolates, std::size_t count,
+              const auto& theta, const auto& body) {
     const auto take = [&](std::size_t i, const auto& value) {
       fill(main.equations, value);
       point_->t = time_in_step(main.equations, theta(i));
       body(i, std::as_const(*point_));
     };
     if constexpr (refines) {
-      if (way_ == way::refined)
+      if (way_ == way::refined && !interpolates)
         return refined_.polynomial.sample(main.equations, count, theta, take);
-      if (way_ == way::side_steps) {
+      if (way_ == way::side_steps && !interpolates) {
         for (std::size_t i = 0; i < count; ++i)
           body(i, at(main, theta(i), time_in_step(main.equations, theta(i))));
         return;
@@ -113,6 +117,15 @@ class dense_step {
     }
     interpolation(main).sample(main.equations, count, theta, take);
   }
+
+  step_polynomial<E, E::s + 1>& interpolation(const Stepper& main) {
+    if (!interpolated_) interpolate(main.equations, cheap_);
+    interpolated_ = true;
+    return cheap_;
+  }
+
+  /// Whether the system is still the one that took the step.
+  bool may_evaluate(const Stepper& main) { return decide(main); }
 
  private:
   enum class way : std::uint8_t { undecided, one_side_step, side_steps, refined, interpolation };
@@ -122,12 +135,6 @@ class dense_step {
   static constexpr int inset = 4;
 
   static R inside(const R& theta) { return smaller<R>(theta, 1 - 2 * inset * epsilon<R>()); }
-
-  step_polynomial<E, E::s + 1>& interpolation(const Stepper& main) {
-    if (!interpolated_) interpolate(main.equations, cheap_);
-    interpolated_ = true;
-    return cheap_;
-  }
 
   void make_point(const E& equations) {
     if (point_) return;
@@ -234,7 +241,7 @@ class dense_step {
 
   step_polynomial<E, E::s + 1> cheap_;
   optional_member<refines, refinement<E>> refined_;
-  optional_member<refines, side_stepper<Stepper>> side_;
+  optional_member<Accurate, side_stepper<Stepper>> side_;
   std::unique_ptr<snapshot_of<Run>> point_;
   std::unique_ptr<snapshot_of<Run>> slope_;
   bool interpolated_ = false;

@@ -69,6 +69,13 @@ class step_polynomial {
     return sum;
   }
 
+  /// A component strays from its mean by no more than this.
+  [[nodiscard]] R variation(std::size_t n) const {
+    R sum = 0;
+    for (std::size_t m = 0; m < Degree; ++m) sum += magnitude(row(n)[m]);
+    return sum;
+  }
+
   /// Sets a component's terms to factor sum_j weight_j value(j), and adds `linear` to the first.
   /// Returns the sum of the magnitudes of their changes.
   CANONICA_INLINE R fit(std::size_t n, const dense_table<R, Degree - 1>& table, const R& factor,
@@ -120,9 +127,10 @@ class step_polynomial {
   std::vector<V> values_;
 };
 
-/// Integrates the polynomial through the slopes at the stages, and evaluates nothing.
-template <equations E>
-CANONICA_RARE void interpolate(const E& equations, step_polynomial<E, E::s + 1>& result) {
+/// fit(n, table, factor, linear, increment) for each component n, with the arguments of
+/// step_polynomial::fit. A Table is made from a dense_table, and holds its weights in some basis.
+template <class Table, equations E>
+CANONICA_INLINE inline void each_interpolant(const E& equations, const auto& fit) {
   using R = typename E::R;
   using table = dense_table<R, E::s>;
   const auto& method = E::method();
@@ -132,28 +140,37 @@ CANONICA_RARE void interpolate(const E& equations, step_polynomial<E, E::s + 1>&
     return [&part, k](std::size_t j) CANONICA_INLINE { return part.increment(j, k); };
   };
   const std::size_t q_size = equations.q.size();
-  result.resize(equations);
   if constexpr (E::form::has_p) {
-    static const table of_p(method.c, method.p.weight, method.p.step_weight, terms, false);
-    for (std::size_t k = 0; k < equations.p.size(); ++k)
-      result.fit(q_size + k, of_p, 1, 0, increments(equations.p, k));
+    static const Table of_p(table(method.c, method.p.weight, method.p.step_weight, terms, false));
+    equations.p.each([&](std::size_t k) CANONICA_INLINE {
+      fit(q_size + k, of_p, R(1), R(0), increments(equations.p, k));
+    });
   }
   if constexpr (E::form::second_order) {
-    static const table of_q(method.c, method.p.weight, method.second_order.step_weight, terms,
-                            true);
-    for (std::size_t k = 0; k < q_size; ++k) {
+    static const Table of_q(
+        table(method.c, method.p.weight, method.second_order.step_weight, terms, true));
+    equations.q.each([&](std::size_t k) CANONICA_INLINE {
       // The term h theta v0
       R gained = -equations.p.carry[k];
       for (std::size_t j = 0; j < E::s; ++j)
         gained += method.p.step_weight[j] * equations.p.increment(j, k);
       const R linear =
           equations.h * method.second_order.total * (equations.p.components()[k] - gained) / 2;
-      result.fit(k, of_q, equations.h, linear, increments(equations.p, k));
-    }
+      fit(k, of_q, equations.h, linear, increments(equations.p, k));
+    });
   } else {
-    static const table of_q(method.c, method.q.weight, method.q.step_weight, terms, false);
-    for (std::size_t k = 0; k < q_size; ++k) result.fit(k, of_q, 1, 0, increments(equations.q, k));
+    static const Table of_q(table(method.c, method.q.weight, method.q.step_weight, terms, false));
+    equations.q.each([&](std::size_t k)
+                         CANONICA_INLINE { fit(k, of_q, R(1), R(0), increments(equations.q, k)); });
   }
+}
+
+/// Integrates the polynomial through the slopes at the stages, and evaluates nothing.
+template <equations E>
+CANONICA_RARE void interpolate(const E& equations, step_polynomial<E, E::s + 1>& result) {
+  result.resize(equations);
+  each_interpolant<dense_table<typename E::R, E::s>>(
+      equations, [&](const auto&... arguments) CANONICA_INLINE { result.fit(arguments...); });
 }
 
 }  // namespace canonica::detail

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <canonica/run/automatic.hpp>
+#include <canonica/run/event_progress.hpp>
 #include <canonica/run/outcome.hpp>
 #include <canonica/run/stepper.hpp>
 
@@ -54,7 +55,8 @@ struct run_state {
   Stepper stepper;
   control_state<R> control;
   kept_output<R> output;
-  warning_note warning;  ///< the first of the present advance
+  std::vector<event_progress<R>> events;  ///< in their order among the observers
+  warning_note warning;                   ///< the first of the present advance
   mutable work_cache cache;
 
   template <class System>
@@ -71,6 +73,7 @@ struct run_state {
   void restart(const R& t0) {
     stepper.restart(t0);
     control.next = 0;
+    events.clear();
     forget_derived();
   }
 
@@ -97,7 +100,7 @@ struct run_state {
   }
 
   /// The step that ends an advance, and lands on t_end exactly.
-  error_code last_step(const R& h, const R& t_end) {
+  CANONICA_RARE error_code last_step(const R& h, const R& t_end) {
     auto& equations = stepper.equations;
     const R carry = equations.t_carry;
     equations.t_carry = carry_within(equations.t, carry, h, t_end);
