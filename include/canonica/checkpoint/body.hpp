@@ -6,9 +6,11 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include <canonica/checkpoint/envelope.hpp>
@@ -111,14 +113,19 @@ struct run_record {
   }
 };
 
-/// What version 2 adds: the state of automatic steps, and the output that a stopped step keeps.
+/// What version 2 adds: the state of automatic steps, the output that a stopped step keeps, the
+/// progress of events, and the numbers of a measurement.
 template <real R>
 struct supplement {
   control_state<R> control;
   kept_output<R> output;
+  R overshoot = 0;
+  std::vector<event_progress<R>> events;
+  std::vector<R> measurement;
 
   [[nodiscard]] bool is_empty() const {
-    return control.next == 0 && output.polynomial.empty() && output.stop.empty();
+    return control.next == 0 && output.polynomial.empty() && output.stop.empty() &&
+           overshoot == 0 && events.empty() && measurement.empty();
   }
 
   /// row(numbers) for each list of numbers, in the order of the format.
@@ -126,6 +133,7 @@ struct supplement {
     row(control.rows);
     row(output.polynomial);
     row(output.stop);
+    row(measurement);
   }
 
   template <equations E>
@@ -139,7 +147,10 @@ struct supplement {
     const auto none_or = [](const std::vector<R>& row, std::size_t size) {
       return row.empty() || row.size() == size;
     };
-    return control.next >= 0 &&
+    for (const event_progress<R>& event : events) {
+      if (!event.is_consistent()) return false;
+    }
+    return control.next >= 0 && overshoot >= 0 &&
            control.rows.size() == (control.next != 0 ? 3 * with_increments : 0) &&
            none_or(output.stop, all) &&
            none_or(output.polynomial, all * refined_degree<typename E::method_type>);
@@ -164,7 +175,8 @@ void each_stored_number(E& equations, bool has_history, const auto& number) {
 }
 
 template <any_integrator Run>
-error_code write_body(const Run& run, checkpoint_contents& contents) {
+error_code write_body(const Run& run, std::vector<time_of<Run>> measurement,
+                      checkpoint_contents& contents) {
   using R = time_of<Run>;
   const auto& stepper = access::stepper_of(run);
   const auto& equations = stepper.equations;
@@ -196,20 +208,32 @@ error_code write_body(const Run& run, checkpoint_contents& contents) {
   supplement<R> extra;
   if (state.control.holds(equations.work.steps)) extra.control = state.control;
   if (record.resume.phase == advance_phase::stepped) extra.output = state.output;
+  extra.overshoot = record.resume.overshoot;
+  for (std::size_t slot = 0; slot < state.events.size(); ++slot) {
+    if (!state.events[slot].holds(equations.work.steps)) continue;
+    extra.events.resize(slot);
+    extra.events.push_back(state.events[slot]);
+  }
+  extra.measurement = std::move(measurement);
   if (!extra.is_empty()) {
     extra.control.each_field(put);
     extra.each_row([&](const std::vector<R>& row) {
       put(row.size());
       for (const R& number : row) put(number);
     });
+    put(extra.overshoot);
+    put(extra.events.size());
+    for (event_progress<R>& event : extra.events) event.each_field(put);
   }
   contents = {extra.is_empty() ? 1U : 2U, std::move(out.bytes)};
   return refusal;
 }
 
-/// Changes `run` only after the whole body has been read and found good.
+/// Changes `run` only after the whole body has been read and found good, and then
+/// restore(numbers of the measurement) has not refused.
 template <any_integrator Run>
-error_code read_body(Run& run, const checkpoint_contents& contents) {
+error_code read_body(Run& run, const checkpoint_contents& contents,
+                     const std::function<error_code(const std::vector<time_of<Run>>&)>& restore) {
   using R = time_of<Run>;
   auto& stepper = access::stepper_of(run);
   auto& equations = stepper.equations;
@@ -239,15 +263,22 @@ error_code read_body(Run& run, const checkpoint_contents& contents) {
       for (auto left = in.get<std::uint64_t>(); left > 0 && in.good; --left)
         row.push_back(in.get<R>());
     });
+    get(extra.overshoot);
+    for (auto left = in.get<std::uint64_t>(); left > 0 && in.good; --left)
+      extra.events.emplace_back().each_field(get);
   }
   if (!in.good || !in.at_end() || !record.is_consistent() || !extra.fits(equations))
     return &malformed_checkpoint;
+  if (const error_code refusal = restore ? restore(extra.measurement) : nullptr) return refusal;
 
   auto& state = access::state_of(run);
   state.restart(record.t);
   state.control = std::move(extra.control);
   state.control.steps = record.work.steps;
   state.output = std::move(extra.output);
+  state.events = std::move(extra.events);
+  for (event_progress<R>& event : state.events) event.steps = record.work.steps;
+  record.resume.overshoot = extra.overshoot;
   equations.clear_increments(true);
   const R* next = numbers.data();
   each_stored_number(equations, record.has_history, [&](R& x) { x = *next++; });

@@ -2,137 +2,18 @@
 #pragma once
 
 #include <concepts>
-#include <cstddef>
 #include <cstdint>
 #include <type_traits>
-#include <vector>
 
-#include <canonica/output/state_at.hpp>
-#include <canonica/run/step_sequence.hpp>
+#include <canonica/output/step_view.hpp>
 
 namespace canonica {
 
 namespace detail {
 
-inline constexpr reason stop_requested{status::stopped, "an observer or an event stopped the run",
-                                       "advance again to go on"};
 inline constexpr reason moved_by_observer{
     status::invalid_argument, "an observer stepped, reset or replaced the integrator",
     "return canonica::action::stop from it, and advance again"};
-
-/// What observers look at: the last step or, before the first, only the present state. Unless
-/// `Accurate`, states within the step are interpolated.
-template <any_integrator Run, bool Accurate>
-class step_view {
- public:
-  using run_type = Run;
-  using R = time_of<Run>;
-
-  Run& run;
-  bool is_new = false;  ///< the step was taken by this call, not by an interrupted one
-
-  explicit step_view(Run& observed) : run(observed) {}
-
-  [[nodiscard]] const equations_of<Run>& now() const { return stepper().equations; }
-  [[nodiscard]] resume_point<R>& resume() const { return access::resume_point_of(run); }
-  [[nodiscard]] bool has_step() const { return resume().phase == advance_phase::stepped; }
-
-  /// How far `a` lies beyond `b` in the direction of the run.
-  [[nodiscard]] R beyond(const R& a, const R& b) const {
-    return resume().h < 0 ? R(b - a) : R(a - b);
-  }
-
-  void begin_step() {
-    is_new = true;
-    expected_ = 0;
-    dense_.forget();
-    dense_.system_is_unchanged = true;
-  }
-
-  /// To be called after the state has been changed by other means than a step.
-  void forget_dense_output() {
-    access::state_of(run).forget_derived();
-    dense_.forget();
-  }
-
-  /// Says that so many states within the step will be asked for. All cursors do that before the
-  /// first report, whose observer might change a parameter of the system.
-  void expect(std::size_t states) { expected_ += states; }
-
-  /// f on the state at this fraction of the step.
-  template <class F>
-  decltype(auto) call(F& f, const R& theta, const R& t) {
-    if (theta == 1) return call_at(f, now(), t);
-    return call_at(f, within(theta, t));
-  }
-
-  /// body(i, state) at theta(i), which is less than 1, for each i < count. The states are
-  /// interpolated, unless `accurately` or another cursor has asked for more.
-  void sample(bool accurately, std::size_t count, const auto& theta, const auto& body) {
-    if (accurately) expect(2);
-    refine_if_needed();
-    dense_.sample(stepper(), count, theta, body);
-  }
-
-  /// call() for an observer's callable, with its answer as an outcome.
-  template <bool MayBeWithin = true, class F>
-  outcome deliver(F& f, const R& theta, const R& t) {
-    resume().t_reported = t;
-    if constexpr (MayBeWithin) {
-      if (theta != 1) {
-        const snapshot_of<Run>& point = within(theta, t);
-        const outcome answer = answer_of([&] { return call_at(f, point); }, t);
-        if (answer.status() == status::stopped) keep_stop(point);
-        return answer;
-      }
-    }
-    const outcome answer = answer_of([&] { return call_at(f, now(), t); }, t);
-    if (answer.status() == status::stopped) access::state_of(run).output.stop.clear();
-    return answer;
-  }
-
- private:
-  [[nodiscard]] const stepper_type_of<Run>& stepper() const { return access::stepper_of(run); }
-
-  void refine_if_needed() {
-    if (expected_ > 1) dense_.refine(stepper(), access::state_of(run).output.polynomial);
-  }
-
-  const snapshot_of<Run>& within(const R& theta, const R& t) {
-    refine_if_needed();
-    return dense_.at(stepper(), theta, t);
-  }
-
-  void keep_stop(const snapshot_of<Run>& point) {
-    std::vector<R>& kept = access::state_of(run).output.stop;
-    kept.clear();
-    each_variable(now(), point, [&](const auto& /*part*/, const auto& state) {
-      each_real(state, [&](const R& number) { kept.push_back(number); });
-    });
-  }
-
-  outcome answer_of(const auto& observe, [[maybe_unused]] const R& t) {
-    using answer = decltype(observe());
-    dense_.system_is_unchanged = false;
-    if constexpr (std::same_as<answer, action>) {
-      if (observe() == action::stop) return report(&stop_requested, t, now().h);
-    } else if constexpr (std::same_as<answer, outcome>) {
-      return observe();
-    } else {
-      static_assert(std::is_void_v<answer>,
-                    "canonica: an observer returns nothing, a canonica::action or a "
-                    "canonica::outcome. To end the run, return canonica::action::stop.");
-      observe();
-    }
-    return {};
-  }
-
-  dense_step<Run, Accurate> dense_;
-  std::size_t expected_ = 0;
-};
-
-template <class View, class Run>
-concept view_of = std::same_as<typename View::run_type, Run>;
 
 /// The cursor of `interpolated`, and the parts that an observer with no reports does not need.
 template <any_integrator Run>
@@ -156,6 +37,14 @@ concept report_cursor = requires(Cursor& cursor) {
   { cursor.due() } -> std::same_as<const time_of<Run>*>;
 };
 
+/// The cursor of an event knows by itself which reports it has made, and has three more parts:
+///
+///   revisit(view, after_event)   after every report, whose observer may have changed its function
+///   uncertainty(view)            of the place that is due
+///   take_shorter_step(view)      after a step has failed
+template <class Cursor>
+concept watches_event = Cursor::is_event;
+
 template <class Observer>
 concept asks_to_interpolate = std::same_as<std::remove_cvref_t<Observer>, interpolated_t>;
 
@@ -174,8 +63,27 @@ auto cursor_of(Observer& observer, const Run& run) {
   }
 }
 
-/// Makes the reports that are owed for the last step. Those due at the very time of a stop are made
-/// too.
+/// The place of the last event that is within rounding of a stop at the fraction `stop`, which is
+/// itself uncertain by `slack`; or else `stop`.
+template <any_integrator Run, bool Accurate, report_cursor<Run>... Cursors>
+time_of<Run> last_coinciding(step_view<Run, Accurate>& view, const time_of<Run>& stop,
+                             const time_of<Run>& slack, Cursors&... cursors) {
+  using R = time_of<Run>;
+  R last = stop;
+  const auto consider = [&]<class Cursor>(Cursor& cursor) {
+    if constexpr (watches_event<Cursor>) {
+      if (cursor.due() == nullptr) return;
+      const R of_time = epsilon<R>() * magnitude<R>(view.run.t() / view.now().h);
+      if (*cursor.due() - stop <= slack + of_time + cursor.uncertainty(view))
+        last = larger(last, *cursor.due());
+    }
+  };
+  (consider(cursors), ...);
+  return last;
+}
+
+/// Makes the reports that are owed for the last step. A stop waits for those that are due at the
+/// same time, and for events that only rounding sets apart from it.
 template <any_integrator Run, bool Accurate, report_cursor<Run>... Cursors>
 outcome make_reports(step_view<Run, Accurate>& view, Cursors&... cursors) {
   using R = time_of<Run>;
@@ -190,27 +98,34 @@ outcome make_reports(step_view<Run, Accurate>& view, Cursors&... cursors) {
   const std::uint64_t steps = resume.steps;
   const R t = view.run.t();
   outcome stop;
+  R stop_theta = 0;
+  R stop_slack = 0;
   while (true) {
     const R* first = nullptr;
     std::uint32_t chosen = 0;
+    bool is_event = false;
     std::uint32_t index = 0;
-    const auto consider = [&](const R* theta) {
-      if (theta != nullptr && (first == nullptr || *theta < *first)) {
-        first = theta;
+    const auto consider = [&]<class Cursor>(const Cursor& cursor) {
+      if (cursor.due() != nullptr && (first == nullptr || *cursor.due() < *first)) {
+        first = cursor.due();
         chosen = index;
+        is_event = watches_event<Cursor>;
       }
       ++index;
     };
-    (consider(cursors.due()), ...);
-    if (first == nullptr || (resume.stopped && *first > resume.theta)) break;
+    (consider(cursors), ...);
+    if (first == nullptr) break;
+    if (resume.stopped && *first > resume.theta &&
+        *first > last_coinciding(view, stop_theta, stop_slack, cursors...))
+      break;
 
     // An interrupted call may have made some of this step's reports already.
-    const bool owed = *first > done_to || (*first == done_to && chosen >= done_by);
-    outcome answer;
+    const bool owed = is_event || *first > done_to || (*first == done_to && chosen >= done_by);
     if (owed) {
       // Noted beforehand, so that a checkpoint taken by the observer counts this report as made.
+      if (*first != resume.theta || chosen >= resume.delivered) resume.delivered = chosen + 1;
       resume.theta = *first;
-      resume.delivered = chosen + 1;
+      outcome answer;
       index = 0;
       ((index++ == chosen ? void(answer = cursors.deliver(view)) : void()), ...);
       if (!answer) return answer;
@@ -221,16 +136,43 @@ outcome make_reports(step_view<Run, Accurate>& view, Cursors&... cursors) {
       }
       if (answer.status() == status::stopped) {
         stop = answer;
+        if (!resume.stopped) stop_theta = resume.theta;
+        const auto note_slack = [&]<class Cursor>(Cursor& cursor) {
+          if constexpr (watches_event<Cursor>) stop_slack = cursor.uncertainty(view);
+        };
+        index = 0;
+        ((index++ == chosen && !resume.stopped ? note_slack(cursors) : void()), ...);
         resume.stopped = true;
       }
     }
     index = 0;
     ((failure = index++ == chosen ? cursors.pop(view) : failure), ...);
+    const auto revisit = [&]<class Cursor>(Cursor& cursor) {
+      if constexpr (watches_event<Cursor>) {
+        const error_code result = cursor.revisit(view, is_event);
+        // What g does beyond a stop is for the call that goes on to report.
+        if (failure == nullptr && !resume.stopped) failure = result;
+      }
+    };
+    if (owed) (revisit(cursors), ...);
     if (failure != nullptr) return failed();
   }
   if (!resume.stopped) resume.theta = 1;
   resume.delivered = resume.everyone;
   return stop;
+}
+
+/// A step may have failed only because it went past an event, beyond which the force jumps or is
+/// not defined. Returns whether a shorter one has been taken instead.
+template <any_integrator Run, bool Accurate, report_cursor<Run>... Cursors>
+bool steps_toward_event(step_view<Run, Accurate>& view, const outcome& failure,
+                        Cursors&... cursors) {
+  [[maybe_unused]] const auto takes_step = [&]<class Cursor>(Cursor& cursor) {
+    if constexpr (watches_event<Cursor>) return cursor.take_shorter_step(view);
+    return false;
+  };
+  return (failure.status() == status::no_convergence || failure.status() == status::not_finite) &&
+         (takes_step(cursors) || ...);
 }
 
 template <bool Accurate, any_integrator Run, report_cursor<Run>... Cursors>
@@ -242,7 +184,7 @@ outcome observed_advance(Run& run, const time_of<Run>& t_end, auto sequence, Cur
     return with_warning(result, access::state_of(run).warning);
   };
   error_code refusal = sequence.begin(run, t_end);
-  ((refusal = refusal != nullptr ? refusal : cursors.begin(view)), ...);
+  ((refusal = refusal != nullptr ? refusal : cursors.begin(view), ++view.cursor_index), ...);
   if (refusal != nullptr) {
     resume = untouched;
     return report(refusal, run.t(), sequence.h);
@@ -253,8 +195,12 @@ outcome observed_advance(Run& run, const time_of<Run>& t_end, auto sequence, Cur
       if (result.status() != status::success) return warned(result);
     }
     if (sequence.arrived(run)) break;
-    if (const outcome result = sequence.step(run); !result) return warned(result);
+    access::stepper_of(run).system_is_unchanged = view.is_untouched;
+    const outcome result = sequence.step(run);
+    access::stepper_of(run).system_is_unchanged = false;
+    if (!result && !steps_toward_event(view, result, cursors...)) return warned(result);
     view.begin_step();
+    if (!result) view.is_untouched = false;
   }
   resume.phase = advance_phase::idle;
   return warned({});

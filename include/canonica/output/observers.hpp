@@ -3,6 +3,7 @@
 
 #include <concepts>
 #include <cstdint>
+#include <optional>
 #include <ranges>
 #include <utility>
 #include <vector>
@@ -70,13 +71,17 @@ class time_cursor {
       next_ = std::ranges::begin(times_);
       has_read_ = false;
     }
-    // Times computed as t0 + i dt may miss the ends of the span by their rounding.
-    const R start_slack = 4 * epsilon<R>() * magnitude(view.run.t());
-    end_slack_ = larger<R>(start_slack, 4 * epsilon<R>() * magnitude(view.resume().t_end));
+    const auto& resume = view.resume();
+    // An advance that ended here has reported the times that passed its end by their rounding.
+    const bool has_overshot = resume.overshoot > 0 && resume.t_end != view.run.t() &&
+                              view.cursor_index < resume.delivered;
+    t_start_ = view.run.t();
     for (; !exhausted(); ++next_) {
       if (const error_code refusal = read(view)) return refusal;
-      if (view.has_step() ? view.beyond(t_, view.resume().t_before) > 0
-                          : view.beyond(t_, view.run.t()) >= -start_slack) {
+      const R ahead = view.beyond(t_, t_start_);
+      if (has_overshot && ahead <= resume.overshoot) continue;
+      if (view.has_step() ? view.beyond(t_, resume.t_before) > 0
+                          : ahead >= 0 || counts_as(t_start_, t_start_, following())) {
         break;
       }
     }
@@ -95,7 +100,13 @@ class time_cursor {
   }
 
   [[nodiscard]] const R* due() const { return waiting_ ? &theta_ : nullptr; }
-  outcome deliver(view_of<Run> auto& view) { return view.deliver(f_, theta_, t_); }
+  outcome deliver(view_of<Run> auto& view) {
+    if (theta_ != 1) return view.deliver(f_, theta_, t_);
+    const R t = view.run.t();
+    view.resume().overshoot = larger(view.resume().overshoot, view.beyond(t_, t));
+    // A time that is the end only to the rounding of a narrower type would mislabel the state.
+    return view.deliver(f_, theta_, misses_by_rounding<R>(t, t_start_) ? t_ : t);
+  }
 
   error_code pop(view_of<Run> auto& view) {
     ++next_;
@@ -107,17 +118,46 @@ class time_cursor {
  private:
   [[nodiscard]] bool exhausted() const { return next_ == std::ranges::end(times_); }
 
+  [[nodiscard]] std::optional<R> following() const {
+    const auto after = std::ranges::next(next_);
+    if (after == std::ranges::end(times_) || static_cast<R>(*after) == t_) return std::nullopt;
+    return static_cast<R>(*after);
+  }
+
+  /// Times computed in T as t0 + i dt may miss an end of the span by their rounding.
+  template <real T>
+  [[nodiscard]] bool misses_by_rounding(const R& end, const R& t0) const {
+    return magnitude<R>(t_ - end) <=
+           4 * static_cast<R>(epsilon<T>()) * larger(magnitude(end), magnitude(t0));
+  }
+
+  /// Whether the time stands for this end. The rounding of a narrower type may be as wide as the
+  /// gaps of the list, so the time must then be far nearer to the end than to its `neighbour`.
+  [[nodiscard]] bool counts_as(const R& end, const R& t0, const std::optional<R>& neighbour) const {
+    using T = std::ranges::range_value_t<Times>;
+    if constexpr (real<T> && !std::same_as<T, R>) {
+      if constexpr (decimal_digits<T>() < decimal_digits<R>()) {
+        if (misses_by_rounding<T>(end, t0) &&
+            (!neighbour || 2 * magnitude<R>(t_ - end) < magnitude<R>(t_ - *neighbour)))
+          return true;
+      }
+    }
+    return misses_by_rounding<R>(end, t0);
+  }
+
   /// Finds whether the next time is in the last step, and where.
   void locate(const view_of<Run> auto& view) {
     const R ahead = view.beyond(t_, view.run.t());
-    waiting_ = !exhausted() &&
-               (ahead <= 0 || (ahead <= end_slack_ && view.run.t() == view.resume().t_end));
+    waiting_ = !exhausted() && (ahead <= 0 || (view.run.t() == view.resume().t_end &&
+                                               counts_as(view.run.t(), t_start_, previous_)));
     if (waiting_) theta_ = view.has_step() && ahead < 0 ? fraction_of_step(view.now(), t_) : R(1);
   }
 
   error_code read(const view_of<Run> auto& view) {
     const auto t = static_cast<R>(*next_);
     const bool goes_back = has_read_ && view.resume().h != 0 && view.beyond(t, t_) < 0;
+    if (!has_read_) previous_.reset();
+    if (has_read_ && t != t_) previous_ = t_;
     t_ = t;
     has_read_ = true;
     return goes_back || !is_finite(t) ? &bad_output_times : nullptr;
@@ -128,7 +168,8 @@ class time_cursor {
   F& f_;
   R t_ = 0;
   R theta_ = 0;
-  R end_slack_ = 0;
+  R t_start_ = 0;
+  std::optional<R> previous_;  ///< the last time read that differs from t_
   bool has_read_ = false;
   bool waiting_ = false;
 };

@@ -1,21 +1,29 @@
-// The zeros of a function on [0, 1], the span of one step.
+// The next zero of a function on [0, 1], the span of one step.
 //
-// Boost.Math's solvers run in double whatever R is, on a bracket stretched to [0, 1]. A wider R
-// takes several passes. So any real type will do, and the solvers are compiled once.
+// An interval is halved until a Chebyshev fit shows that the function keeps clear of zero in it, is
+// monotonic, or is constant to within its noise. The samples of all such intervals, read from left
+// to right, then show every change of sign.
+//
+// A function that has reached zero is "on the surface" until it is further from zero than its
+// noise. Only then has it a side again, so noise cannot make one crossing into several.
+//
+// The fits and Boost.Math's solver run in double whatever R is, on a stretched interval and scaled
+// values. A wider R takes several passes. So any real type will do, and little is compiled.
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <limits>
-#include <utility>
-#include <vector>
+#include <optional>
+#include <span>
 
-#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include <canonica/simd/real.hpp>
+#include <canonica/output/chebyshev_fit.hpp>
+#include <canonica/run/event_progress.hpp>
 
 namespace canonica::detail {
 
@@ -25,127 +33,197 @@ int sign_of(const R& x) {
 }
 
 template <real R>
-class zero_search {
+struct sample {
+  R x = 0;
+  R g = 0;
+};
+
+/// The first point at which a function is zero or has changed sign.
+template <real R>
+struct zero {
+  R x = 0;
+  int from = 0;  ///< the sign before
+  R slope = 0;   ///< in magnitude, and roughly
+};
+
+/// The function to be searched.
+template <real R>
+class searched_function {
  public:
-  /// The first point at which the function is zero or has changed sign, and its sign before.
-  struct zero {
-    R x;
-    int from;
-  };
+  /// Sets each g from its x.
+  virtual void evaluate(std::span<sample<R>> samples) = 0;
+  /// What the rounding of its arguments may change the function by.
+  virtual R noise(const R& x) = 0;
 
-  struct sample {
-    R x;
-    R g;
-  };
+ protected:
+  ~searched_function() = default;
+};
 
-  /// Equally spaced from 0 to 1. The caller fills in g before a scan.
-  std::vector<sample> samples;
-  std::vector<zero> zeros;
+template <real R>
+class zero_search {
+  using point = sample<R>;
+  static constexpr std::size_t last = chebyshev_fit::degree;
+  using samples = std::array<point, last + 1>;
 
-  explicit zero_search(std::size_t intervals) : samples(intervals + 1) {
-    for (std::size_t i = 0; i <= intervals; ++i) {
-      samples[i].x = static_cast<R>(i) / static_cast<R>(intervals);
+ public:
+  /// At the start of the next search, and afterwards at the zero found or at 1.
+  surface_state<R> state;
+  /// False once a value has not been finite; the search then finds nothing.
+  bool finite = true;
+
+  /// [0, 1] is cut into so many equal `pieces` before anything is fitted.
+  zero_search(searched_function<R>& g, std::size_t pieces, const surface_state<R>& start)
+      : state(start), g_(g), pieces_(pieces) {}
+
+  std::optional<zero<R>> next(const R& from) {
+    found_.reset();
+    // A function that jumps through zero may show its old sign at the very place of the last zero.
+    const R first = state.side == 0 ? R(from + narrowest * epsilon<R>()) : from;
+    if (first >= 1) return found_;
+    point left = evaluate(first);
+    bool ended = !finite;
+    for (auto n =
+             static_cast<std::size_t>(static_cast<double>(first) * static_cast<double>(pieces_));
+         !ended && left.x < 1; ++n) {
+      const R x = smaller<R>(static_cast<R>(n + 1) / static_cast<R>(pieces_), 1);
+      if (x <= left.x) continue;
+      const point right = evaluate(x);
+      ended = !finite || visit(left, right, 0);
+      left = right;
     }
+    if (!ended) look_at_end();
+    if (!finite) found_.reset();
+    if (found_) state.side = 0;
+    return found_;
   }
 
-  /// False if scan() would find nothing, and would not need to evaluate g for that.
-  [[nodiscard]] bool may_have_zero() const {
-    // Most steps are far from any zero, which the extremes show at once: a second difference is at
-    // most twice their distance.
-    R low = samples[0].g;
-    R high = low;
-    R zero_if_finite = 0;
-    for (const sample& point : samples) {
-      low = smaller(low, point.g);
-      high = larger(high, point.g);
-      zero_if_finite += point.g * 0;
+ private:
+  /// In units of rounding. The nodes of a narrower interval would coincide.
+  static constexpr int narrowest = 16;
+  /// An interval that seems clear of zero, but whose fit is not credible, is halved only so often.
+  /// By then a narrow peak has grown in the samples, while a jump or noise would look the same for
+  /// ever.
+  static constexpr int deepest_look = 5;
+  /// Samples that still zigzag after so many halvings are noise that the function makes by itself.
+  /// Each further halving would double the work.
+  static constexpr int noise_depth = 16;
+  static constexpr int turns_of_noise = 3;
+  /// The gap between the two outermost samples is as narrow as after so many halvings.
+  static constexpr int depth_of_gap = 4;
+
+  /// Ratios are clamped to this, so that the solver's products of them stay finite and not zero.
+  static constexpr double widest_ratio = 1e100;
+  /// The solver ends long before this count, unless g is not a function of its argument.
+  static constexpr std::uintmax_t most_root_calls = 256;
+
+  /// The samples of an interval, and its noise once that has been asked for.
+  struct interval {
+    samples at;
+    R low = 0;
+    R high = 0;
+    std::optional<R> noise;
+  };
+
+  point evaluate(const R& x) {
+    point result{x, 0};
+    g_.evaluate({&result, 1});
+    finite = finite && is_finite(result.g);
+    return result;
+  }
+
+  /// Measured where it matters, which is at the sample nearest to zero.
+  R noise_of(interval& part) {
+    const auto nearer = [](const point& a, const point& b) {
+      return magnitude(a.g) < magnitude(b.g);
+    };
+    if (!part.noise)
+      part.noise = g_.noise(std::min_element(part.at.begin(), part.at.end(), nearer)->x);
+    return larger(*part.noise, own_noise_);
+  }
+
+  bool is_on_surface(const R& size, interval& part) {
+    return size <= state.drift || size <= state.drift + noise_of(part);
+  }
+
+  static bool zigzags(const samples& at) {
+    int turns = 0;
+    for (std::size_t i = 1; i < last; ++i)
+      turns += sign_of<R>(at[i].g - at[i - 1].g) * sign_of<R>(at[i + 1].g - at[i].g) < 0 ? 1 : 0;
+    return turns >= turns_of_noise;
+  }
+
+  /// Searches from a to b. True if the search has ended.
+  bool visit(const point& a, const point& b, int depth) {
+    interval part{{}, smaller(a.g, b.g), larger(a.g, b.g), {}};
+    samples& at = part.at;
+    at[0] = a;
+    at[last] = b;
+    for (std::size_t i = 1; i < last; ++i)
+      at[i].x = a.x + (b.x - a.x) * static_cast<R>(chebyshev_fit::nodes[i]);
+    g_.evaluate({&at[1], last - 1});
+    for (const point& next : at) {
+      finite = finite && is_finite(next.g);
+      part.low = smaller(part.low, next.g);
+      part.high = larger(part.high, next.g);
     }
-    if (!(zero_if_finite == 0)) return true;
-    if (low > 2 * (high - low) || -high > 2 * (high - low)) return false;
-    for (std::size_t i = 1; i < samples.size(); ++i) {
-      if (!is_clear(i)) return true;
+    if (!finite) return true;
+    const R size = larger<R>(-part.low, part.high);
+    if (state.side == 0 && is_on_surface(size, part)) return false;
+
+    chebyshev_fit::values scaled_values{};
+    for (std::size_t i = 0; i <= last && size != 0; ++i)
+      scaled_values[i] = static_cast<double>(R(at[i].g / size));
+    const chebyshev_fit fit(scaled_values);
+    const bool is_clear = fit.clearance() > 0 && (fit.is_credible<R>() || depth >= deepest_look);
+    const bool is_open = !is_clear && size != 0 && b.x - a.x > narrowest * epsilon<R>();
+    if (is_open && !fit.is_monotonic()) {
+      const R range = part.high - part.low;
+      if (!fit.decays() && depth >= noise_depth && zigzags(at))
+        own_noise_ = larger(own_noise_, range);
+      if (fit.decays() || range > noise_of(part))
+        return visit(a, at[last / 2], depth + 1) || visit(at[last / 2], b, depth + 1);
+    }
+
+    // An end that is nearer to zero than the error of the fit may have a dip beside it.
+    const auto is_doubtful = [&](std::size_t end) {
+      return is_open && fit.is_monotonic() && magnitude(scaled_values[end]) <= fit.error() &&
+             static_cast<R>(fit.tail) * size > noise_of(part);
+    };
+    for (std::size_t i = 1; i <= last; ++i) {
+      if ((i == 1 && is_doubtful(0)) || (i == last && is_doubtful(last))) {
+        if (visit(at[i - 1], at[i], depth + depth_of_gap)) return true;
+      } else if ((i == 1 && pass(a, a, part)) || pass(at[i - 1], at[i], part)) {
+        return true;
+      }
     }
     return false;
   }
 
-  /// Lists in order the points of (0, 1] at which g reaches zero. False if g was not finite.
-  bool scan(std::function<R(const R&)> g) {
-    g_ = std::move(g);
-    finite_ = true;
-    zeros.clear();
-    for (const sample& point : samples) finite_ = finite_ && is_finite(point.g);
-    for (std::size_t i = 1; i < samples.size() && finite_; ++i) {
-      const sample& a = samples[i - 1];
-      const sample& b = samples[i];
-      if (is_clear(i)) continue;
-      if (sign_of(a.g) * sign_of(b.g) < 0) {
-        narrow(a, b);
-        continue;
-      }
-      const int side = a.g != 0 ? sign_of(a.g) : sign_of(b.g);
-      if (side != 0 && may_dip(i)) {
-        const sample low = lowest(a, b, side);
-        if (sign_of(low.g) == -side) {
-          if (a.g != 0) narrow(a, low);
-          narrow(low, b);
-          continue;
-        }
-      }
-      if (a.g != 0 && b.g == 0) zeros.push_back({b.x, side});
+  /// Goes from a to b, between which there is one zero at most. True if there is one.
+  bool pass(const point& a, const point& b, interval& part) {
+    if (a.x < b.x) latest_ = {a, b};
+    if (state.side == 0) {
+      if (is_on_surface(magnitude(b.g), part)) return false;
+      state.side = sign_of(b.g);
+      state.drift = 0;
     }
-    return finite_;
+    if (sign_of(b.g) == state.side) return false;
+    const point& next = a.x < b.x ? b : part.at[1];
+    const R slope = next.x > a.x ? R(magnitude<R>(next.g - a.g) / (next.x - a.x)) : R(0);
+    found_ = zero<R>{narrow(a, b), state.side, slope};
+    return true;
   }
 
-  /// Makes the list agree with `before`, the value that ended the step before. That differs from
-  /// g(0) by rounding, which matters if a zero lies between the two.
-  void join(const R& before) {
-    const R start = samples[0].g;
-    if (sign_of(before) == sign_of(start)) return;
-    if (!zeros.empty() && zeros[0].x < samples[1].x) {
-      const R noise = 4 * larger(magnitude(before), magnitude(start));
-      if (zeros[0].x <= same_place * epsilon<R>() || magnitude(g_(zeros[0].x / 2)) <= noise) {
-        zeros.erase(zeros.begin());
-      }
-    }
-    const bool early = !zeros.empty() && zeros[0].x <= samples[1].x;
-    const int after = early ? zeros[0].from : sign_of(samples[1].g);
-    if (before != 0 && sign_of(before) != after) zeros.insert(zeros.begin(), {0, sign_of(before)});
-  }
-
- private:
-  /// A zero within so many units of rounding of the start is the one that ended the step before.
-  static constexpr int same_place = 1024;
-  /// Ratios are clamped to this, so that the solvers' products of them stay finite and not zero.
-  static constexpr double widest_ratio = 1e100;
-  /// Both solvers end long before these counts, unless g is not a function of its argument.
-  static constexpr std::uintmax_t most_root_calls = 256;
-  static constexpr std::uintmax_t most_minimum_calls = 64;
-  /// A minimum can be located to half of the digits at best.
-  static constexpr int minimum_bits = std::same_as<R, float> ? 12 : 26;
-
-  using unit_function = std::function<double(double)>;
-
-  sample evaluate(const R& x) {
-    const R value = g_(x);
-    finite_ = finite_ && is_finite(value);
-    return {x, finite_ ? value : R(0)};
-  }
-
-  [[nodiscard]] R second_difference(std::size_t i) const {
-    if (i == 0 || i + 1 == samples.size()) return 0;
-    return magnitude<R>((samples[i + 1].g - samples[i].g) - (samples[i].g - samples[i - 1].g));
-  }
-
-  /// Between samples i - 1 and i, a parabola can dip through zero only if their magnitudes sum to
-  /// less than half its second difference. Four times that is allowed for.
-  [[nodiscard]] bool may_dip(std::size_t i) const {
-    return magnitude(samples[i - 1].g) + magnitude(samples[i].g) <
-           2 * larger(second_difference(i - 1), second_difference(i));
-  }
-
-  /// Whether g keeps one sign from sample i - 1 to sample i.
-  [[nodiscard]] bool is_clear(std::size_t i) const {
-    return sign_of(samples[i - 1].g) * sign_of(samples[i].g) > 0 && !may_dip(i);
+  /// A zero that rounding alone has moved beyond the end belongs to this step: the run may end
+  /// here, or be stopped by another event.
+  void look_at_end() {
+    const auto& [a, b] = latest_;
+    if (state.side == 0 || b.x != 1) return;
+    const R slope = (magnitude(a.g) - magnitude(b.g)) / (b.x - a.x);
+    if (!(slope > 0)) return;
+    const R beyond = magnitude(b.g) / slope;
+    if (beyond * beyond <= epsilon<R>() && 2 * magnitude(b.g) <= g_.noise(1))
+      found_ = zero<R>{1, state.side, slope};
   }
 
   /// value / scale, with its sign kept where double would lose it.
@@ -155,16 +233,16 @@ class zero_search {
   }
 
   /// Algorithm 748 (Alefeld, Potra and Shi 1995), until the bracket is at rounding level.
-  void narrow(sample a, sample b) {
-    const int from = sign_of(a.g);
-    const auto tight = [&] { return b.g == 0 || b.x - a.x <= epsilon<R>(); };
+  R narrow(point a, point b) {
+    const auto tight = [&] { return !finite || b.g == 0 || b.x - a.x <= epsilon<R>(); };
     for (R width = 2; !tight() && b.x - a.x < width;) {
       width = b.x - a.x;
       const R left = a.x;
       const R scale = larger(magnitude(a.g), magnitude(b.g));
-      const unit_function f = [&](double u) {
-        const sample next = evaluate(left + width * static_cast<R>(u));
-        if (next.x > a.x && next.x < b.x) (sign_of(next.g) == from ? a : b) = next;
+      const std::function<double(double)> f = [&](double u) {
+        const point next = evaluate(left + width * static_cast<R>(u));
+        if (!finite) return 0.0;
+        if (next.x > a.x && next.x < b.x) (sign_of(next.g) == state.side ? a : b) = next;
         return scaled(next.g, scale);
       };
       const std::function<bool(double, double)> done = [&](double low, double high) {
@@ -174,25 +252,14 @@ class zero_search {
       boost::math::tools::toms748_solve(f, 0.0, 1.0, scaled(a.g, scale), scaled(b.g, scale), done,
                                         most);
     }
-    zeros.push_back({b.x, from});
+    return b.x;
   }
 
-  /// The minimum of side * g between a and b, by Brent's method.
-  sample lowest(const sample& a, const sample& b, int side) {
-    sample best = b;
-    const R scale = larger(magnitude(a.g), magnitude(b.g));
-    const unit_function f = [&](double u) {
-      const sample next = u == 1 ? b : evaluate(a.x + (b.x - a.x) * static_cast<R>(u));
-      if (side > 0 ? next.g < best.g : next.g > best.g) best = next;
-      return side * scaled(next.g, scale);
-    };
-    std::uintmax_t most = most_minimum_calls;
-    boost::math::tools::brent_find_minima(f, 0.0, 1.0, minimum_bits, most);
-    return best;
-  }
-
-  std::function<R(const R&)> g_;
-  bool finite_ = true;
+  searched_function<R>& g_;
+  std::size_t pieces_;
+  R own_noise_ = 0;
+  std::array<point, 2> latest_{};  ///< the last two samples passed
+  std::optional<zero<R>> found_;
 };
 
 }  // namespace canonica::detail

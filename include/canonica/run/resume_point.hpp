@@ -30,6 +30,8 @@ struct resume_point {
   std::uint32_t delivered = 0;
   R t_reported = 0;      ///< the time of the latest report
   bool stopped = false;  ///< by that report
+  /// Output times that lay beyond an earlier t_end by up to this much were reported there.
+  R overshoot = 0;
 
   [[nodiscard]] bool holds(std::uint64_t counter) const {
     return phase != advance_phase::idle && steps == counter;

@@ -52,8 +52,9 @@ template <any_integrator Run>
 using time_of = typename Run::time_type;
 
 /// body(variable, the state that stands for it in `point`).
-template <equations E>
-void each_variable(const E& equations, auto& point, const auto& body) {
+template <class E>
+  requires equations<std::remove_const_t<E>>
+void each_variable(E& equations, auto& point, const auto& body) {
   if constexpr (E::form::has_p) {
     body(equations.q, point.q);
     body(equations.p, point.p);
@@ -70,6 +71,37 @@ std::pair<Q&, P&> variables_of(snapshot<Q, P>& point) {
     return {point.y, none};
   } else {
     return {point.q, point.p};
+  }
+}
+
+/// body(x) for each real number of y, or of q and then p.
+void each_real_of(auto& point, const auto& body) {
+  if constexpr (requires { point.y; }) {
+    each_real(point.y, body);
+  } else {
+    each_real(point.q, body);
+    each_real(point.p, body);
+  }
+}
+
+/// Adds factor (x - origin) to the state of `sum`, or factor x if there is no origin.
+template <state Q, optional_state P>
+void add_multiple(snapshot<Q, P>& sum, const real_of<Q>& factor, const snapshot<Q, P>& x,
+                  const snapshot<Q, P>* origin = nullptr) {
+  using R = real_of<Q>;
+  const auto add = [&](auto member) {
+    std::size_t k = 0;
+    each_real(sum.*member, [&](R& to) {
+      const R& term = flat<R>(x.*member)[k];
+      to += factor * (origin != nullptr ? R(term - flat<R>(origin->*member)[k]) : term);
+      ++k;
+    });
+  };
+  if constexpr (std::same_as<P, absent>) {
+    add(&snapshot<Q, P>::y);
+  } else {
+    add(&snapshot<Q, P>::q);
+    add(&snapshot<Q, P>::p);
   }
 }
 

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 
@@ -23,6 +24,7 @@ void begin_advance(Run& run, const time_of<Run>& t_end, const time_of<Run>& requ
     resume.phase = advance_phase::begun;
     resume.theta = 1;
     resume.delivered = 0;
+    resume.overshoot = 0;
   } else if (resume.phase == advance_phase::stepped && !access::stepper_of(run).has_history) {
     resume.phase = advance_phase::begun;  // a failed step has overwritten the increments
     resume.theta = 1;
@@ -46,12 +48,13 @@ void record_step(Run& run, const time_of<Run>& before) {
   resume.t_before = before;
   resume.theta = 0;
   resume.delivered = 0;
+  resume.overshoot = 0;
   access::state_of(run).output.clear();
 }
 
 /// One step of the advance. The `last` lands on the end time exactly.
 template <any_integrator Run>
-outcome take_recorded_step(Run& run, const time_of<Run>& h, bool last) {
+CANONICA_INLINE inline outcome take_recorded_step(Run& run, const time_of<Run>& h, bool last) {
   auto& state = access::state_of(run);
   const time_of<Run> before = run.t();
   if (const error_code failure =
@@ -59,6 +62,56 @@ outcome take_recorded_step(Run& run, const time_of<Run>& h, bool last) {
     return report(failure, before, h);
   record_step(run, before);
   return {};
+}
+
+/// Equal steps are planned anew after one of another length. The other sequences notice it.
+template <any_integrator Run>
+void plan_rest(Run& run) {
+  auto& resume = access::resume_point_of(run);
+  if (resume.remaining == 0) return;
+  const auto& equations = access::stepper_of(run).equations;
+  const auto plan = plan_steps(equations.t, equations.t_carry, resume.t_end, resume.requested);
+  resume.remaining = plan.count;
+  if (plan.count > 0) resume.h = plan.h;
+}
+
+/// A step that ends before the one that the sequence chose. False if it fails.
+template <any_integrator Run>
+bool take_unplanned_step(Run& run, const time_of<Run>& h) {
+  if (!take_recorded_step(run, h, false)) return false;
+  plan_rest(run);
+  return true;
+}
+
+/// The same along a given slope, for a step so short that this is right to rounding.
+template <any_integrator Run>
+void take_tangent_step(Run& run, const time_of<Run>& h, const snapshot_of<Run>& slope, bool last) {
+  using R = time_of<Run>;
+  using E = equations_of<Run>;
+  auto& stepper = access::stepper_of(run);
+  E& equations = stepper.equations;
+  const R before = run.t();
+  equations.set_step(h);
+  equations.clear_increments(true);
+  std::size_t v = 0;
+  each_variable(equations, slope, [&]<class Part>(Part& part, const auto& rate) {
+    for (std::size_t k = 0; k < part.size(); ++k) {
+      const R change = h * flat<R>(rate)[k];
+      part.change[k] = change + part.carry[k];
+      if constexpr (Part::has_increments) {
+        for (std::size_t j = 0; j < E::s; ++j)
+          part.increment(j, k) = E::method().of(v).weight[j] * change;
+      }
+    }
+    ++v;
+  });
+  stepper.accept();
+  if (last) {
+    equations.t = access::resume_point_of(run).t_end;
+    equations.t_carry = 0;
+  }
+  record_step(run, before);
+  plan_rest(run);
 }
 
 /// The steps of integrator::advance.
