@@ -63,8 +63,6 @@ class event_cursor {
     progress.from = 0;
     progress.start = progress.end;
     progress.end_value = value_at_end(view);
-    if (progress.start.side == 0) [[unlikely]]
-      progress.start.drift += search().drift(view);
     return find_next(view, progress, 0);
   }
 

@@ -84,7 +84,7 @@ class event_function final : public searched_function<time_of<Run>> {
   /// slopes, which is all that moves a state at rest. A stiff step damps most of it.
   R drift() {
     const bool was_interpolating = std::exchange(interpolates, true);
-    const R value = g_(state_at(R(1) / 2));
+    const R value = g_(state_at(R(drift_place)));
     interpolates = was_interpolating;
     bool with_slopes =
         Accurate && !view_.stepper().was_stiff() && view_.find_slope(scratch_.base, scratch_.slope);
@@ -112,6 +112,10 @@ class event_function final : public searched_function<time_of<Run>> {
   static constexpr int state_roundings = 8;
   /// The time is compensated, and so is rounded only once.
   static constexpr int time_roundings = 2;
+
+  /// Drift is measured near the start, where the orbit is known to be on the surface; but not at it,
+  /// since a run is often made to begin on a jump of the force.
+  static constexpr double drift_place = 0x1p-12;
 
   static R rounding(const R& size) { return magnification * epsilon<R>() * size; }
 

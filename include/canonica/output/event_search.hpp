@@ -35,12 +35,14 @@ class event_search {
     next.reset();
     progress.end.side = 0;
     progress.end.drift = 0;
-    if (progress.start.side == 0 && progress.from == 0 && stays_on_surface(g, progress)) {
-      progress.end.drift = progress.start.drift;
-      return true;
-    }
-
     zero_search<R> search(g, pieces_, progress.start);
+    if (progress.start.side == 0 && progress.from == 0) {
+      search.drift_rate = g.drift();
+      if (stays_on_surface(g, progress, search.drift_rate)) {
+        progress.end.drift = progress.start.drift + search.drift_rate;
+        return true;
+      }
+    }
     for (R from = progress.from;; from = searched_to) {
       const bool from_start = from == 0 && search.state.side != 0;
       next = search.next(from);
@@ -75,11 +77,6 @@ class event_search {
   }
 
   template <bool Accurate>
-  CANONICA_RARE R drift(step_view<Run, Accurate>& view) {
-    return event_function(view, g_, scratch_, true).drift();
-  }
-
-  template <bool Accurate>
   CANONICA_RARE bool take_shorter_step(step_view<Run, Accurate>& view, int side, int wanted) {
     return surface_approach(view, g_, scratch_, side).take_shorter_step(wanted);
   }
@@ -89,9 +86,9 @@ class event_search {
   /// step are on it, and refinement takes most of the excursion between them away.
   template <bool Accurate>
   static bool stays_on_surface(event_function<Run, Accurate>& g,
-                               const event_progress<R>& progress) {
+                               const event_progress<R>& progress, const R& drift_rate) {
     const auto is_on_surface = [&](const R& x, const R& value) {
-      return magnitude(value) <= progress.start.drift + g.noise(x);
+      return magnitude(value) <= progress.start.drift + drift_rate * x + g.noise(x);
     };
     if (g.interpolates || !is_on_surface(1, progress.end_value)) return false;
     std::array<sample<R>, chebyshev_fit::degree> samples;

@@ -98,6 +98,7 @@ class surface_approach {
     const std::optional<R> length = approach(side, span, reach);
     if (!length) return false;
     if (side.equations.work.steps == 0) {
+      if (has_just_crossed(reach)) return false;
       const bool last = magnitude(*length) >= magnitude(left);
       take_tangent_step(view_.run, last ? left : *length, slope_, last);
       return true;
@@ -137,6 +138,17 @@ class surface_approach {
     view_.sample(
         true, 1, [&](std::size_t /*i*/) { return x; },
         [&](std::size_t /*i*/, const point& at) { into = at; });
+  }
+
+  /// Whether the last step was itself such a last stretch to an event. Motion that slides along a
+  /// jump would otherwise go to and fro across it for ever.
+  [[nodiscard]] bool has_just_crossed(const R& reach) const {
+    const R last_step = magnitude<R>(view_.run.t() - view_.resume().t_before);
+    const R longest = (2 << most_doublings) * reach + 2 * epsilon<R>() * magnitude(view_.run.t());
+    bool reported = false;
+    for (std::size_t slot = 0; slot < view_.events; ++slot)
+      reported = reported || view_.progress(slot).from > 0;
+    return reported && view_.resume().steps > 0 && last_step <= longest;
   }
 
   /// Sets the point ahead. Its time is never beyond the step or the span.

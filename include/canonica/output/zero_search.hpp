@@ -71,6 +71,9 @@ class zero_search {
   /// False once a value has not been finite; the search then finds nothing.
   bool finite = true;
 
+  /// On the surface, what the drift grows by from 0 to 1.
+  R drift_rate = 0;
+
   /// [0, 1] is cut into so many equal `pieces` before anything is fitted.
   zero_search(searched_function<R>& g, std::size_t pieces, const surface_state<R>& start)
       : state(start), g_(g), pieces_(pieces) {}
@@ -94,6 +97,7 @@ class zero_search {
     if (!ended) look_at_end();
     if (!finite) found_.reset();
     if (found_) state.side = 0;
+    if (!found_) state.drift += drift_rate;
     return found_;
   }
 
@@ -108,8 +112,10 @@ class zero_search {
   /// Each further halving would double the work.
   static constexpr int noise_depth = 16;
   static constexpr int turns_of_noise = 3;
-  /// The gap between the two outermost samples is as narrow as after so many halvings.
-  static constexpr int depth_of_gap = 4;
+  /// The gap between two samples is about as narrow as after so many halvings.
+  static constexpr int depth_of_gap = 3;
+  /// A tail below this fraction of the values is as small as a fit in double can make it.
+  static constexpr double rounding_of_fit = 0x1p-46;
 
   /// Ratios are clamped to this, so that the solver's products of them stay finite and not zero.
   static constexpr double widest_ratio = 1e100;
@@ -141,8 +147,9 @@ class zero_search {
     return larger(*part.noise, own_noise_);
   }
 
-  bool is_on_surface(const R& size, interval& part) {
-    return size <= state.drift || size <= state.drift + noise_of(part);
+  bool is_on_surface(const point& at, interval& part) {
+    const R beyond = magnitude(at.g) - (state.drift + drift_rate * at.x);
+    return beyond <= 0 || beyond <= noise_of(part);
   }
 
   static bool zigzags(const samples& at) {
@@ -168,7 +175,8 @@ class zero_search {
     }
     if (!finite) return true;
     const R size = larger<R>(-part.low, part.high);
-    if (state.side == 0 && is_on_surface(size, part)) return false;
+    const auto stays = [&](const point& next) { return is_on_surface(next, part); };
+    if (state.side == 0 && std::all_of(at.begin(), at.end(), stays)) return false;
 
     chebyshev_fit::values scaled_values{};
     for (std::size_t i = 0; i <= last && size != 0; ++i)
@@ -184,13 +192,16 @@ class zero_search {
         return visit(a, at[last / 2], depth + 1) || visit(at[last / 2], b, depth + 1);
     }
 
-    // An end that is nearer to zero than the error of the fit may have a dip beside it.
-    const auto is_doubtful = [&](std::size_t end) {
-      return is_open && fit.is_monotonic() && magnitude(scaled_values[end]) <= fit.error() &&
+    // Where a monotonic fit is nearer to zero than its error, the function may yet have a dip.
+    const auto is_doubtful = [&](std::size_t i) {
+      const double left = scaled_values[i - 1];
+      const double right = scaled_values[i];
+      return is_open && fit.tail > rounding_of_fit && fit.is_monotonic() &&
+             (left * right < 0 || smaller(magnitude(left), magnitude(right)) <= fit.error()) &&
              static_cast<R>(fit.tail) * size > noise_of(part);
     };
     for (std::size_t i = 1; i <= last; ++i) {
-      if ((i == 1 && is_doubtful(0)) || (i == last && is_doubtful(last))) {
+      if (is_doubtful(i)) {
         if (visit(at[i - 1], at[i], depth + depth_of_gap)) return true;
       } else if ((i == 1 && pass(a, a, part)) || pass(at[i - 1], at[i], part)) {
         return true;
@@ -203,9 +214,9 @@ class zero_search {
   bool pass(const point& a, const point& b, interval& part) {
     if (a.x < b.x) latest_ = {a, b};
     if (state.side == 0) {
-      if (is_on_surface(magnitude(b.g), part)) return false;
+      if (is_on_surface(b, part)) return false;
       state.side = sign_of(b.g);
-      state.drift = 0;
+      state.drift = drift_rate = 0;
     }
     if (sign_of(b.g) == state.side) return false;
     const point& next = a.x < b.x ? b : part.at[1];

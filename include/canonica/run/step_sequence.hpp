@@ -64,9 +64,13 @@ CANONICA_INLINE inline outcome take_recorded_step(Run& run, const time_of<Run>& 
   return {};
 }
 
-/// Equal steps are planned anew after one of another length. The other sequences notice it.
+/// After a step that the sequence did not choose. Equal steps are planned anew. Automatic ones keep
+/// their record, without which they would not know how short is too short.
 template <any_integrator Run>
 void plan_rest(Run& run) {
+  auto& control = access::state_of(run).control;
+  if (control.holds(run.counters().steps - 1)) ++control.steps;
+  control.has_slope = false;
   auto& resume = access::resume_point_of(run);
   if (resume.remaining == 0) return;
   const auto& equations = access::stepper_of(run).equations;
