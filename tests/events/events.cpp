@@ -99,7 +99,7 @@ TEST_CASE("random functions have each of their zeros found once, and in order") 
     }
     INFO("trial ", trial);
     times expected = zeros;
-    std::erase_if(expected, [](double x) { return x > 4; });
+    std::erase_if(expected, [](double x) { return x < 0 || x > 4; });
     CHECK(distance(found, expected) < 1e-14);
   }
 }

@@ -10,6 +10,7 @@
 #include <functional>
 #include <span>
 #include <utility>
+#include <vector>
 
 #include <canonica/output/step_view.hpp>
 #include <canonica/output/zero_search.hpp>
@@ -27,6 +28,9 @@ struct event_scratch {
   snapshot_of<Run> moved;
   snapshot_of<Run> slope;
   snapshot_of<Run> moved_slope;
+  std::vector<time_of<Run>> motions;
+  std::vector<time_of<Run>> kicks;
+  std::vector<time_of<Run>> slopes;
 };
 
 template <any_integrator Run, bool Accurate>
@@ -39,7 +43,11 @@ class event_function final : public searched_function<time_of<Run>> {
 
   event_function(step_view<Run, Accurate>& view, const function_of_point<Run>& g,
                  event_scratch<Run>& scratch, bool only_interpolation)
-      : interpolates(only_interpolation), view_(view), g_(g), scratch_(scratch) {}
+      : interpolates(only_interpolation), view_(view), g_(g), scratch_(scratch), motions_(scratch.motions), kicks_(scratch.kicks) {
+    const auto& polynomial = view.interpolation();
+    motions_.resize(polynomial.size());
+    for (std::size_t n = 0; n < motions_.size(); ++n) motions_[n] = 2 * polynomial.variation(n);
+  }
 
   void evaluate(std::span<sample<R>> samples) override {
     if (samples.size() == 1) {
@@ -67,7 +75,7 @@ class event_function final : public searched_function<time_of<Run>> {
     const R value = g_(state_at(x));
     R of_state = 0;
     for (int trial = 0; trial < trials; ++trial) {
-      move(trial, [&](const R& y, std::size_t n) { return rounding(magnitude(y) + motion(n)); });
+      move(trial, [&](const R& y, std::size_t n) { return rounding(magnitude(y) + motions_[n]); });
       of_state = larger(of_state, change_from(value));
     }
     // The time is moved toward the middle of the step, and never past it.
@@ -80,21 +88,26 @@ class event_function final : public searched_function<time_of<Run>> {
            change_from(value) * (time_roundings * unit / shift);
   }
 
-  /// What the rounding of the whole step may have added to g. That includes the noise of the
-  /// slopes, which is all that moves a state at rest. A stiff step damps most of it.
+  /// What the rounding of the whole step may have added to g. That includes the noise of the slopes,
+  /// which is all that moves a state at rest: it reaches the velocities, and from them the positions.
+  /// Where that cannot be followed, each step is taken to round the state once.
   R drift() {
     const bool was_interpolating = std::exchange(interpolates, true);
     const R value = g_(state_at(R(drift_place)));
     interpolates = was_interpolating;
-    bool with_slopes =
-        Accurate && !view_.stepper().was_stiff() && view_.find_slope(scratch_.base, scratch_.slope);
+    const bool has_slope = Accurate && view_.find_slope(scratch_.base, scratch_.slope);
+    const bool is_stiff = view_.stepper().was_stiff();
+    const int passes = has_slope ? (is_stiff ? 1 : 2) : 0;
+    const R of_value = passes == 2 ? R(0) : R(R(1) / (2 * state_roundings));
     R largest = 0;
     for (int trial = 0; trial < trials; ++trial) {
+      kicks_.assign(motions_.size(), R(0));
       move(trial, [&](const R& y, std::size_t /*n*/) { return rounding(y); });
-      with_slopes = with_slopes && view_.find_slope(scratch_.moved, scratch_.moved_slope);
-      move(trial, [&](const R& /*y*/, std::size_t n) { return rounding(motion(n)); });
-      if (with_slopes) {
-        add_multiple(scratch_.moved, view_.now().h, scratch_.moved_slope, &scratch_.slope);
+      for (int pass = 0; pass == 0 || pass < passes; ++pass) {
+        if (pass < passes) add_kicks(is_stiff);
+        move(trial, [&](const R& y, std::size_t n) { return rounding(motions_[n] + of_value * magnitude(y)); });
+        std::size_t n = 0;
+        each_real_of(scratch_.moved, [&](R& y) { y += kicks_[n++]; });
       }
       largest = larger(largest, change_from(value));
     }
@@ -119,8 +132,20 @@ class event_function final : public searched_function<time_of<Run>> {
 
   static R rounding(const R& size) { return magnification * epsilon<R>() * size; }
 
-  /// How far component n moves in the step, at most.
-  R motion(std::size_t n) { return 2 * view_.interpolation().variation(n); }
+  /// Adds what the move of the point does to a step, by way of the slopes. A stiff step damps most
+  /// of that, so there it counts only for a component that is nothing but noise.
+  void add_kicks(bool is_stiff) {
+    if (!view_.find_slope(scratch_.moved, scratch_.moved_slope)) return;
+    add_multiple(scratch_.moved_slope, R(-1), scratch_.slope);
+    std::size_t n = 0;
+    each_real_of(scratch_.moved_slope, [&](const R& change) { kicks_[n++] += view_.now().h * change; });
+    n = 0;
+    each_real_of(scratch_.base, [&](const R& y) {
+      if (is_stiff && state_roundings * magnitude(kicks_[n]) < magnification * (magnitude(y) + motions_[n]))
+        kicks_[n] = 0;
+      ++n;
+    });
+  }
 
   /// Moves each component y of the base point by a half to the whole of size(y, its index).
   void move(int trial, const auto& size) {
@@ -142,6 +167,8 @@ class event_function final : public searched_function<time_of<Run>> {
   step_view<Run, Accurate>& view_;
   const function_of_point<Run>& g_;
   event_scratch<Run>& scratch_;
+  std::vector<R>& motions_;  ///< how far each component moves in the step, at most
+  std::vector<R>& kicks_;
 };
 
 }  // namespace canonica::detail

@@ -31,6 +31,7 @@ class surface_approach {
         slope_(scratch.slope),
         ahead_(scratch.moved),
         direction_(scratch.moved_slope),
+        slopes_(scratch.slopes),
         side_(side),
         t_limit_(view.run.t()) {}
 
@@ -260,10 +261,10 @@ class surface_approach {
   point& slope_;
   point& ahead_;
   point& direction_;
+  std::vector<R>& slopes_;
   int side_;
   R t_limit_;
   side_stepper<stepper_type_of<Run>> stepper_;
-  std::vector<R> slopes_;
 };
 
 }  // namespace canonica::detail

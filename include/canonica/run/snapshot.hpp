@@ -84,18 +84,12 @@ void each_real_of(auto& point, const auto& body) {
   }
 }
 
-/// Adds factor (x - origin) to the state of `sum`, or factor x if there is no origin.
+/// Adds factor x to the state of `sum`.
 template <state Q, optional_state P>
-void add_multiple(snapshot<Q, P>& sum, const real_of<Q>& factor, const snapshot<Q, P>& x,
-                  const snapshot<Q, P>* origin = nullptr) {
-  using R = real_of<Q>;
+void add_multiple(snapshot<Q, P>& sum, const real_of<Q>& factor, const snapshot<Q, P>& x) {
   const auto add = [&](auto member) {
     std::size_t k = 0;
-    each_real(sum.*member, [&](R& to) {
-      const R& term = flat<R>(x.*member)[k];
-      to += factor * (origin != nullptr ? R(term - flat<R>(origin->*member)[k]) : term);
-      ++k;
-    });
+    each_real(sum.*member, [&](auto& to) { to += factor * flat<real_of<Q>>(x.*member)[k++]; });
   };
   if constexpr (std::same_as<P, absent>) {
     add(&snapshot<Q, P>::y);
