@@ -80,7 +80,7 @@ class tangent_frame {
         divide([&](std::size_t j) -> R& { return part.carry[first + j]; });
         if (!stepper.has_history) continue;
         if constexpr (Part::has_increments) {
-          for (std::size_t i = 0; i < stepper.s; ++i) {
+          for (std::size_t i = 0; i < equations_of<Run>::s; ++i) {
             divide([&](std::size_t j) -> R& { return part.increment(i, first + j); });
           }
         }
