@@ -85,6 +85,12 @@ bool add_overheads() {
   add("used/eight_times_a_step_interpolated", [=](auto& run, double end, double h, double& sum) {
     return cn::advance(run, end, h, cn::interpolated, cn::at_times(eight_a_step(h), add_to(sum)));
   });
+  add("used/idle_event", [](auto& run, double end, double h, double& sum) {
+    const auto surface = [](double, const state& q, const state&) {
+      return std::sqrt(q[0] * q[0] + q[1] * q[1]) - 0.1;
+    };
+    return cn::advance(run, end, h, cn::on_event(surface, cn::crossing::any, add_to(sum)));
+  });
   add("used/one_event", [](auto& run, double end, double h, double& sum) {
     const auto axis = [](double, const state& q, const state&) { return q[1]; };
     return cn::advance(run, end, h, cn::on_event(axis, cn::crossing::any, add_to(sum)));

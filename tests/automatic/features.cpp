@@ -201,9 +201,13 @@ TEST_CASE("a checkpoint of version 2 is stored once, and its supplement is check
   CHECK((run.t() == 2 * pi && std::abs(run.q()[0] - 1.9) < 1e-13));
 
   const std::string body = file.substr(20, file.size() - 24);
-  std::string shorter = body.substr(0, body.size() - 8);
-  shorter[shorter.size() - 32] = 3;  // the count of the stop's four numbers
-  for (const std::string& bad : {shorter, body.substr(0, body.size() - 8), body + "12345678"}) {
+  const std::size_t after_stop = body.size() - 104;
+  std::string shorter = std::string(body).erase(after_stop - 8, 8);
+  shorter[after_stop - 40] = 3;  // the count of the stop's four numbers
+  std::string no_side = body;
+  no_side[body.size() - 32] = 2;  // of the event, at the end of the step
+  for (const std::string& bad :
+       {shorter, no_side, body.substr(0, body.size() - 8), body + "12345678"}) {
     CHECK(says(cn::load_checkpoint(run, std::istringstream(cn::detail::in_envelope(bad, 2))),
                cn::status::bad_checkpoint, "format"));
   }

@@ -29,7 +29,8 @@ class dice {
 times bounces(auto run, std::size_t count, const auto& steps, cn::crossing direction) {
   times found;
   const auto ground = cn::on_event(height, direction, note(found, cn::action::stop));
-  while (found.size() < count && cn::advance(run, 5.0, steps, ground).status() == cn::status::stopped) {
+  while (found.size() < count &&
+         cn::advance(run, 5.0, steps, ground).status() == cn::status::stopped) {
     const auto at = cn::where_stopped(run).value();
     run.reset(at.t, pair{}, pair{-at.p[0] / 2, 0});
   }
@@ -41,7 +42,8 @@ using level = std::function<double(double, const pair&)>;
 
 /// Where y' = f(t, y) from y0 at t = 0 is stopped by g.
 template <class M>
-cn::snapshot<pair> stop_of(const field& f, const pair& y0, const auto& steps, const level& g, double t_end = 5) {
+cn::snapshot<pair> stop_of(const field& f, const pair& y0, const auto& steps, const level& g,
+                           double t_end = 5) {
   auto run = cn::make_integrator<M>(cn::first_order(f), 0.0, y0);
   const cn::outcome result = cn::advance(run, t_end, steps, cn::stop_at(g));
   INFO(result.message());
@@ -67,9 +69,11 @@ TEST_CASE("random functions have each of their zeros found once, and in order") 
     times zeros;
     for (int n = 1 + random.below(4); n > 0; --n) {
       const int kind = random.below(4);
-      const double x = kind < 2 ? h * (1 + random.below(static_cast<int>(4 / h))) / (1 + kind) : random.between(0.01, 3.99);
+      const double x = kind < 2 ? h * (1 + random.below(static_cast<int>(4 / h))) / (1 + kind)
+                                : random.between(0.01, 3.99);
       zeros.push_back(x);
-      if (random.below(2) == 0) zeros.push_back(x + (random.below(2) - 0.5) * random.magnitude(-9, -1));
+      if (random.below(2) == 0)
+        zeros.push_back(x + (random.below(2) - 0.5) * random.magnitude(-9, -1));
     }
     std::ranges::sort(zeros);
     zeros.erase(std::unique(zeros.begin(), zeros.end()), zeros.end());
@@ -90,12 +94,14 @@ TEST_CASE("random functions have each of their zeros found once, and in order") 
       return unit * sign * (has_corners ? nearest : product * (1.1 + std::sin(rate * x)));
     };
     times found;
-    const auto watch = cn::on_event(g, cn::crossing::any, handler([&](double, const pair& q, const pair&) {
-      found.push_back(way * q[0]);
-      return trial % 5 == 0 ? cn::action::stop : cn::action::proceed;
-    }));
+    const auto watch =
+        cn::on_event(g, cn::crossing::any, handler([&](double, const pair& q, const pair&) {
+                       found.push_back(way * q[0]);
+                       return trial % 5 == 0 ? cn::action::stop : cn::action::proceed;
+                     }));
     auto run = particle(no_force, {0, 0}, {1, 0}, t0);
-    while (cn::advance(run, t0 + 4 * way, h, watch).status() == cn::status::stopped && found.size() < 99) {
+    while (cn::advance(run, t0 + 4 * way, h, watch).status() == cn::status::stopped &&
+           found.size() < 99) {
     }
     INFO("trial ", trial);
     times expected = zeros;
@@ -116,7 +122,8 @@ TEST_CASE_TEMPLATE("a fly-by is seen wherever in the step it is", M, cn::gauss<3
   CHECK(passage(0.97, 0.01, 1, 1.0) < 1e-14);
   dice random(1);
   for (int trial = 0; trial < 200; ++trial) {
-    const double closest = trial % 4 < 2 ? random.between(0.1, 1.9) : 1 + random.between(-1, 1) * random.magnitude(-9, -1);
+    const double closest = trial % 4 < 2 ? random.between(0.1, 1.9)
+                                         : 1 + random.between(-1, 1) * random.magnitude(-9, -1);
     INFO("at ", closest);
     CHECK(passage(closest, random.magnitude(-10, -2), trial % 2 == 0 ? 1 : -1, 1.0) < 1e-14);
   }
@@ -137,13 +144,15 @@ TEST_CASE("narrow peaks, fast waves, jumps and plateaus") {
   times waves;
   for (int k = 1; k * pi < 1000; ++k) waves.push_back(k * pi / 500);
   CHECK(distance(of_time([](double t) { return std::sin(500 * t); }), waves) < 1e-14);
-  CHECK(distance(of_time([](double t) { return t < 0.3 || t > 1.5 ? 1e308 : -1e308; }), {0.3, 1.5}) < 1e-14);
+  CHECK(distance(of_time([](double t) { return t < 0.3 || t > 1.5 ? 1e308 : -1e308; }),
+                 {0.3, 1.5}) < 1e-14);
   CHECK(distance(of_time([](double t) { return std::max(1.3 - t, 0.0); }), {1.3}) < 1e-14);
   CHECK(distance(of_time([](double t) { return std::pow(t - 1.3, 5); }), {1.3}) < 1e-14);
   CHECK(distance(of_time([](double t) { return (t - 1.5) * (t - 1.5); }), {1.5}) < 1e-14);
   // Noise that no rounding of the arguments accounts for.
   dice random(2);
-  CHECK(distance(of_time([&](double t) { return t - 1.3 + 1e-9 * random.between(-1, 1); }), {1.3}) < 2e-9);
+  CHECK(distance(of_time([&](double t) { return t - 1.3 + 1e-9 * random.between(-1, 1); }), {1.3}) <
+        2e-9);
   CHECK(distance(of_time([](double t) { return static_cast<float>(t) - 1.3F; }), {1.3}) < 2e-7);
 }
 
@@ -171,13 +180,16 @@ TEST_CASE("all events within rounding of one time are reported before a stop, an
   for (int trial = 0; trial < 100; ++trial) {
     // The corner (size, 1) is hit at t = 1, which is the end of a step in half of the trials.
     const double size = trial % 3 == 2 ? 1000 : 1;
-    const pair v = trial == 0 ? pair{0.9, 0.6} : pair{random.between(0.2, 1), random.between(0.2, 1)};
+    const pair v =
+        trial == 0 ? pair{0.9, 0.6} : pair{random.between(0.2, 1), random.between(0.2, 1)};
     const pair start = trial == 0 ? pair{0.1, 0.4} : pair{size - v[0], 1 - v[1]};
     const double t_end = trial % 2 == 0 ? 1.7 : 2;
     auto run = particle(no_force, start, v);
     std::array<times, 2> hits;
     const auto wall = [&](std::size_t k) {
-      const function g = [=](double, const pair& q, const pair&) { return q[k] - (k == 0 ? size : 1); };
+      const function g = [=](double, const pair& q, const pair&) {
+        return q[k] - (k == 0 ? size : 1);
+      };
       return cn::on_event(g, cn::crossing::any, note(hits[k], cn::action::stop));
     };
     INFO("trial ", trial);
@@ -201,14 +213,19 @@ TEST_CASE_TEMPLATE("rounding fires nothing at rest or in sliding", M, cn::gauss<
     const force hanging = [=](double, const pair& q, pair& a) { a[0] = 9.81 - 49 * q[0] / m; };
     const auto still = particle<M>(hanging, {rest, 0}, {0, 0});
     INFO("trial ", trial);
-    CHECK(events_of(still, t_end, h, [=](double, const pair& q, const pair&) { return q[0] - rest; }).empty());
-    CHECK(events_of(still, t_end, h, [](double, const pair&, const pair& v) { return v[0]; }).empty());
+    CHECK(events_of(still, t_end, h, [=](double, const pair& q, const pair&) {
+            return q[0] - rest;
+          }).empty());
+    CHECK(events_of(still, t_end, h, [](double, const pair&, const pair& v) {
+            return v[0];
+          }).empty());
     // Along the line y = m x, through the origin, in one call for each step.
     auto run = particle<M>(spring_force, {0.9, 0.9 * m}, {0.3, 0.3 * m});
     times found;
     const function off_line = [=](double, const pair& q, const pair&) { return q[1] - m * q[0]; };
     for (int n = 1; n <= 200; ++n)
-      REQUIRE(cn::advance(run, n * 0.05, 0.05, cn::on_event(off_line, cn::crossing::any, note(found))));
+      REQUIRE(
+          cn::advance(run, n * 0.05, 0.05, cn::on_event(off_line, cn::crossing::any, note(found))));
     CHECK(found.empty());
   }
 }
@@ -218,9 +235,12 @@ TEST_CASE("small motion is not taken for noise") {
   CHECK(distance(events_of(run, 5.0, 0.05, height), {pi / 2, 3 * pi / 2}) < 1e-10);
   const force hanging = [](double, const pair& q, pair& a) { a[0] = 1 - q[0]; };
   const function offset = [](double, const pair& q, const pair&) { return q[0] - 1; };
-  CHECK(distance(events_of(particle(hanging, {1 + 1e-13, 0}, {0, 0}), 5.0, 0.001, offset), {pi / 2, 3 * pi / 2}) < 0.01);
+  CHECK(distance(events_of(particle(hanging, {1 + 1e-13, 0}, {0, 0}), 5.0, 0.001, offset),
+                 {pi / 2, 3 * pi / 2}) < 0.01);
   // The steps keep this quantity, and only dense output errs.
-  const function energy = [](double, const pair& q, const pair& v) { return q[0] * q[0] + v[0] * v[0] - 1; };
+  const function energy = [](double, const pair& q, const pair& v) {
+    return q[0] * q[0] + v[0] * v[0] - 1;
+  };
   CHECK(events_of(particle(spring_force, {1, 0}, {0, 0}), 20.0, 0.5, energy).empty());
 }
 
@@ -236,21 +256,25 @@ TEST_CASE("an observer may change what g depends on") {
         return answer;
       };
       auto run = particle(no_force, {0, 0}, {1, 0});
-      while (cn::advance(run, 4.0, h, cn::on_event(above, cn::crossing::any, raise)).status() == cn::status::stopped)
+      while (cn::advance(run, 4.0, h, cn::on_event(above, cn::crossing::any, raise)).status() ==
+             cn::status::stopped)
         target += 0.75;
       CHECK(distance(found, {0.75, 1.5, 2.25, 3, 3.75}) < 1e-14);
 
       // Another event moves the level: from ahead to behind, which is no crossing, and ahead again.
       found.clear();
       target = 1.15;
-      const function clock = [](double t, const pair&, const pair&) { return (t - 1.1) * (t - 2.1); };
+      const function clock = [](double t, const pair&, const pair&) {
+        return (t - 1.1) * (t - 2.1);
+      };
       const handler shift = [&](double t, const pair&, const pair&) {
         target = t < 2 ? 0.5 : 2.15;
         return answer;
       };
       run.reset(0, {0, 0}, {1, 0});
       while (cn::advance(run, 4.0, h, cn::on_event(above, cn::crossing::any, note(found)),
-                         cn::on_event(clock, cn::crossing::any, shift)).status() == cn::status::stopped) {
+                         cn::on_event(clock, cn::crossing::any, shift))
+                 .status() == cn::status::stopped) {
       }
       CHECK(distance(found, {2.15}) < 1e-14);
     }
@@ -299,14 +323,17 @@ TEST_CASE("with the long steps of a splitting, events have its order and none is
   const auto error = [&](double h, double level) {
     const function g = [=](double, const pair& q, const pair&) { return q[0] - level; };
     times expected;
-    for (int k = 0; k < 10; ++k) expected.push_back(2 * pi * ((k + 1) / 2) + (k % 2 == 0 ? 1 : -1) * std::acos(level));
+    for (int k = 0; k < 10; ++k)
+      expected.push_back(2 * pi * ((k + 1) / 2) + (k % 2 == 0 ? 1 : -1) * std::acos(level));
     return distance(events_of(run, 32.0, h, g), expected);
   };
   CHECK(std::log2(error(1, 0.3) / error(0.5, 0.3)) > 5.5);
   CHECK(error(0.5, 0.3) < 1e-6);
   for (const double h : {0.7, 1.0, 1.6}) {
     CHECK(error(h, -0.999) < 0.01);
-    CHECK(events_of(run, 32.0, h, [](double, const pair& q, const pair&) { return q[0] + 1.001; }).empty());
+    CHECK(events_of(run, 32.0, h, [](double, const pair& q, const pair&) {
+            return q[0] + 1.001;
+          }).empty());
   }
 }
 
@@ -334,7 +361,8 @@ TEST_CASE("a build that rounds g otherwise does not report a checkpoint's event 
         REQUIRE(cn::save_checkpoint(run, file));
         return cn::action::stop;
       };
-      while (cn::advance(run, 12.0, h, cn::on_event(g, cn::crossing::any, save)).status() == cn::status::stopped) {
+      while (cn::advance(run, 12.0, h, cn::on_event(g, cn::crossing::any, save)).status() ==
+             cn::status::stopped) {
         run.reset(0, {}, {});
         REQUIRE(cn::load_checkpoint(run, file));
         shift = shift == 0 ? error : 0;
@@ -342,4 +370,18 @@ TEST_CASE("a build that rounds g otherwise does not report a checkpoint's event 
       CHECK(distance(found, {pi / 3, 5 * pi / 3, 7 * pi / 3, 11 * pi / 3}) < 1e-5);
     }
   }
+}
+
+TEST_CASE("a checkpoint of version 1 goes on with the events that it has not reported") {
+  // q = cos t on the way to t = 6, stopped by the second of the three levels in one step.
+  auto run = particle(spring_force, {}, {});
+  REQUIRE(cn::load_checkpoint(run, CANONICA_TEST_DATA "/checkpoint_v1_event.bin"));
+  const auto at = [](double level) {
+    return cn::stop_at(function([=](double, const pair& q, const pair&) { return q[0] - level; }));
+  };
+  times found;
+  while (cn::advance(run, 6.0, 0.5, at(0.5), at(0.45), at(0.4)).status() == cn::status::stopped)
+    found.push_back(cn::where_stopped(run).value().t);
+  CHECK(distance(found, {std::acos(0.4), 2 * pi - std::acos(0.4), 2 * pi - std::acos(0.45),
+                         5 * pi / 3}) < 1e-5);
 }

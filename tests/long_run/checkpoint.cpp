@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include <complex>
@@ -82,7 +83,21 @@ int in_child(const auto& child, const auto& parent) {
   return ending;
 }
 
+/// The errors that the next calls of fsync on a file, or on a folder, will report, last first.
+std::vector<int> file_errors;
+std::vector<int> folder_errors;
+
 }  // namespace
+
+extern "C" int fsync(int fd) {
+  struct stat status{};
+  std::vector<int>& errors =
+      ::fstat(fd, &status) == 0 && S_ISDIR(status.st_mode) ? folder_errors : file_errors;
+  if (errors.empty()) return static_cast<int>(::syscall(SYS_fsync, fd));
+  errno = errors.back();
+  errors.pop_back();
+  return -1;
+}
 
 TEST_CASE("a resumed run equals the unbroken one") {
   check_resumes(oscillator());
@@ -202,6 +217,61 @@ TEST_CASE("files") {
   CHECK(folder.files() == 2);
   std::ofstream(path, std::ios::app) << '\n';
   CHECK(says(cn::load_checkpoint(run, path), cn::status::bad_checkpoint, "damaged"));
+}
+
+TEST_CASE("an interrupted flush is repeated, and a failed one is reported") {
+  const scratch_folder folder;
+  const fs::path path = folder.path / "run.ckpt";
+  auto run = oscillator();
+  file_errors = folder_errors = {EINTR, EINTR};
+  CHECK(cn::save_checkpoint(run, path));
+  CHECK((file_errors.empty() && folder_errors.empty()));
+  file_errors = folder_errors = {EINVAL};
+  CHECK(cn::save_checkpoint(run, path));
+
+  const std::string earlier = contents(path);
+  REQUIRE(run.step(0.1));
+  file_errors = {EIO, EINTR};
+  CHECK(says(cn::save_checkpoint(run, path), cn::status::io_error, "could not be written"));
+  CHECK(contents(path) == earlier);
+  folder_errors = {EIO, EINTR};
+  CHECK(says(cn::save_checkpoint(run, path), cn::status::io_error, "folder could not be flushed"));
+  CHECK((contents(path) == saved(run) && folder.files() == 1));
+}
+
+TEST_CASE("any legal name will do") {
+  const scratch_folder folder;
+  auto run = oscillator();
+  std::string accents = "a";
+  while (accents.size() < 255) accents += "\xC3\xA9";
+  for (const std::string& name : {std::string(250, 'a'), accents}) {
+    for (int again = 0; again < 2; ++again) CHECK(cn::save_checkpoint(run, folder.path / name));
+    CHECK(cn::load_checkpoint(run, folder.path / name));
+  }
+  CHECK(cn::detail::shortened(accents) == accents.substr(0, 99));
+  CHECK(says(cn::save_checkpoint(run, folder.path / std::string(256, 'a')), cn::status::io_error,
+             "too long"));
+  CHECK(folder.files() == 2);
+}
+
+TEST_CASE("a file keeps its group") {
+  // The superuser may give a file to any group, and anybody else to one of their own.
+  std::vector<gid_t> groups(static_cast<std::size_t>(::getgroups(0, nullptr)));
+  REQUIRE(::getgroups(static_cast<int>(groups.size()), groups.data()) >= 0);
+  if (::geteuid() == 0) groups.push_back(4321);
+  groups.push_back(::getegid());
+  const scratch_folder folder;
+  const fs::path path = folder.path / "run.ckpt";
+  const auto run = oscillator();
+  REQUIRE(cn::save_checkpoint(run, path));
+  for (const gid_t group : groups) {
+    if (::chown(path.c_str(), static_cast<uid_t>(-1), group) != 0) continue;
+    REQUIRE(::chmod(path.c_str(), 0660) == 0);
+    REQUIRE(cn::save_checkpoint(run, path));
+    struct stat status{};
+    REQUIRE(::stat(path.c_str(), &status) == 0);
+    CHECK((status.st_gid == group && (status.st_mode & 0777U) == 0660));
+  }
 }
 
 TEST_CASE(

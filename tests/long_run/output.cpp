@@ -192,6 +192,49 @@ TEST_CASE("output times") {
   }
 }
 
+TEST_CASE("times of a narrower type stand for the ends of the span, but their neighbours do not") {
+  std::vector<point> seen;
+  for (const float way : {1.0F, -1.0F}) {
+    // 0.7F is less than 0.7, and 1.1F is more than 1.1.
+    auto run = oscillator();
+    run.reset(0.7 * way, row{1}, row{0});
+    seen.clear();
+    const std::vector asked{0.6F * way, 0.7F * way, 0.75F * way, 1.1F * way, 1.2F * way};
+    REQUIRE(cn::advance(run, 1.1 * way, 0.25, cn::at_times(asked, record(seen))));
+    CHECK(times_of(seen) == times{0.7 * way, 0.75 * way, 1.1 * way});
+    CHECK(seen.back() == now(run));
+  }
+  auto run = oscillator();
+  run.reset(1e6, row{1}, row{0});
+  seen.clear();
+  const std::vector asked{1e6F - 0.125F, 1e6F, 1e6F + 0.125F, 1e6F + 0.25F};
+  REQUIRE(cn::advance(run, 1e6 + 0.125, 0.25, cn::at_times(asked, record(seen))));
+  CHECK(times_of(seen) == times{1e6, 1e6 + 0.125});
+}
+
+TEST_CASE("a run in long double has all the outputs of a list of doubles") {
+  using wide = std::array<long double, 1>;
+  auto run = cn::make_integrator<midpoint>(cn::first_order(spring{}), 0, wide{1});
+  std::vector<long double> seen;
+  const auto note = [&](long double t, const wide&) { seen.push_back(t); };
+  REQUIRE(cn::advance(run, 1.1L, 0.05L, cn::interpolated, cn::at_times({0.3, 0.7, 1.1}, note)));
+  CHECK(seen == std::vector<long double>{0.3, 0.7, 1.1L});
+}
+
+TEST_CASE("an output that stops the run at its end is not repeated on the way to a later one") {
+  for (const double way : {1.0, -1.0}) {
+    times asked;
+    for (int k = 1; k <= 9; ++k) asked.push_back(k * 0.1 * way);
+    auto run = oscillator();
+    std::vector<point> seen;
+    for (std::size_t k = 1; k <= 9; ++k) {
+      const double t_end = std::ceil(static_cast<double>(k) / 3) * 3 / 10 * way;
+      REQUIRE(cn::advance(run, t_end, 0.05, cn::at_times(asked, record(seen, cn::action::stop))));
+    }
+    CHECK(times_of(seen) == asked);
+  }
+}
+
 TEST_CASE("a run stopped at every report makes the same reports and steps as an unbroken one") {
   std::mt19937_64 random(6);
   std::uniform_real_distribution<double> unit(0, 1);

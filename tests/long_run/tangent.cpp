@@ -2,8 +2,10 @@
 
 #include <doctest/doctest.h>
 
+#include <sstream>
 #include <vector>
 
+#include <canonica/checkpoint.hpp>
 #include <canonica/variable_step.hpp>
 
 #include "long_run/support.hpp"
@@ -37,6 +39,15 @@ struct saddle {
 /// The midpoint rule multiplies by (2 + h rate) / (2 - h rate) a step.
 double midpoint_exponent(double rate, double h) {
   return std::log((2 + h * rate) / (2 - h * rate)) / h;
+}
+
+/// q' = p / m, p' = m q after the time `onset`, and 0 before.
+auto inverted(double m, double q0, double onset = -HUGE_VAL) {
+  const auto system = cn::first_order([=](double t, const auto& y, auto& dy) {
+    dy[0] = y[1] / m;
+    if (t > onset) dy[1] = m * y[0];
+  });
+  return cn::make_tangent_integrator<midpoint>(system, 0.0, std::array{q0, m * q0});
 }
 
 auto kepler_tangents() {
@@ -131,4 +142,66 @@ TEST_CASE("renormalising loses nothing, with variable steps and with stops") {
   CHECK(measure(cn::action::stop) == exponents);
   CHECK(std::abs(exponents[0] - std::log(first_column) / 2 / 20) < 1e-12);
   CHECK(std::abs(exponents[0] + exponents[1] + exponents[2] + exponents[3]) < 1e-14);
+}
+
+TEST_CASE("Lyapunov exponents do not depend on the units of the components") {
+  const auto exponents = [](auto run, double t_end) {
+    cn::lyapunov spectrum(run);
+    REQUIRE(cn::advance(run, t_end, 0.1, spectrum));
+    return spectrum.exponents();
+  };
+  // The first axis is at 45 degrees to the unstable direction.
+  const double expected = midpoint_exponent(1, 0.1) - std::log(2) / 2 / 50;
+  for (const double m : {1.0, 20.0, 1e12, 1e-12, 1e30, 1e-200}) {
+    INFO("m = ", m);
+    for (const double q0 : {1.0, 0.0}) {
+      const auto [largest, smallest] = exponents(inverted(m, q0), q0 == 0 ? -50 : 50);
+      CHECK(std::abs(largest - expected) + std::abs(smallest + expected) < 1e-12);
+    }
+    // At the start the Jacobian shows no rate, and only one of the two units.
+    CHECK(std::abs(exponents(inverted(m, 0, 0.25), 50)[0] - expected) < 0.01);
+  }
+  CHECK(std::abs(exponents(inverted(7, 1), 50)[0] - expected) < std::log(8) / 50);
+
+  // With one direction, that is drawn in the same units too.
+  const auto leading = [&](double unit) {
+    const auto system = cn::first_order([=](double, const auto& y, auto& dy) {
+      dy[0] = y[1] / unit;
+      dy[1] = unit * y[0];
+    });
+    return exponents(cn::make_tangent_integrator<midpoint, cn::fixed_point, 1>(
+                         system, 0.0, std::array{0.0, 0.0}),
+                     50)[0];
+  };
+  CHECK(std::abs(leading(1e12) - leading(1)) + std::abs(leading(1e-12) - leading(1)) < 1e-12);
+}
+
+TEST_CASE("a checkpoint carries a Lyapunov measurement") {
+  const auto measure = [](bool restarts) {
+    auto run = inverted(1e12, 0, 0.25);
+    cn::lyapunov spectrum(run);
+    std::stringstream file;
+    const auto save = cn::every(3, [&](const auto&...) {
+      REQUIRE(cn::save_checkpoint(run, file, spectrum));
+      return restarts ? cn::action::stop : cn::action::proceed;
+    });
+    while (cn::advance(run, 5.0, 0.1, save, spectrum).status() == cn::status::stopped) {
+      run.reset(0, {});
+      spectrum = {};
+      REQUIRE(cn::load_checkpoint(run, file, spectrum));
+    }
+    CHECK(std::abs(spectrum.time() - 5) < 1e-15);
+    return spectrum.exponents();
+  };
+  CHECK(measure(true) == measure(false));
+
+  auto run = inverted(1, 1);
+  cn::lyapunov spectrum(run);
+  std::stringstream file;
+  REQUIRE(cn::save_checkpoint(run, file));
+  REQUIRE(cn::advance(run, 1.0, 0.5, spectrum));
+  REQUIRE(cn::save_checkpoint(run, file, spectrum));
+  CHECK(says(cn::load_checkpoint(run, file, spectrum), cn::status::bad_checkpoint, "no Lyapunov"));
+  CHECK((run.t() == 1 && spectrum.time() == 1));
+  CHECK(cn::load_checkpoint(run, file));
 }

@@ -134,6 +134,13 @@ class dense_step {
   /// of the span, outside which the system need not be defined.
   static constexpr int inset = 4;
 
+  static bool has_node_at_start() {
+    for (const R& node : E::method().c) {
+      if (node == 0) return true;
+    }
+    return E::shape.splits;
+  }
+
   static R inside(const R& theta) { return smaller<R>(theta, 1 - 2 * inset * epsilon<R>()); }
 
   void make_point(const E& equations) {
@@ -160,8 +167,9 @@ class dense_step {
         part.carry[k] = add_with_carry<R>(flat<R>(part.value)[k],
                                           part.carry[k] - 2 * polynomial.half_change(n++));
     });
-    side.equations.t_carry = add_with_carry<R>(
-        side.equations.t, side.equations.t_carry - (1 - inset * epsilon<R>()) * side.equations.h);
+    const R back = has_node_at_start() ? R(1 - inset * epsilon<R>()) : R(1);
+    side.equations.t_carry =
+        add_with_carry<R>(side.equations.t, side.equations.t_carry - back * side.equations.h);
     return side;
   }
 

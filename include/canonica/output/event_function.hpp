@@ -43,7 +43,12 @@ class event_function final : public searched_function<time_of<Run>> {
 
   event_function(step_view<Run, Accurate>& view, const function_of_point<Run>& g,
                  event_scratch<Run>& scratch, bool only_interpolation)
-      : interpolates(only_interpolation), view_(view), g_(g), scratch_(scratch), motions_(scratch.motions), kicks_(scratch.kicks) {
+      : interpolates(only_interpolation),
+        view_(view),
+        g_(g),
+        scratch_(scratch),
+        motions_(scratch.motions),
+        kicks_(scratch.kicks) {
     const auto& polynomial = view.interpolation();
     motions_.resize(polynomial.size());
     for (std::size_t n = 0; n < motions_.size(); ++n) motions_[n] = 2 * polynomial.variation(n);
@@ -88,9 +93,9 @@ class event_function final : public searched_function<time_of<Run>> {
            change_from(value) * (time_roundings * unit / shift);
   }
 
-  /// What the rounding of the whole step may have added to g. That includes the noise of the slopes,
-  /// which is all that moves a state at rest: it reaches the velocities, and from them the positions.
-  /// Where that cannot be followed, each step is taken to round the state once.
+  /// What the rounding of the whole step may have added to g. That includes the noise of the
+  /// slopes, which is all that moves a state at rest: it reaches the velocities, and from them the
+  /// positions. Where that cannot be followed, each step is taken to round the state once.
   R drift() {
     const bool was_interpolating = std::exchange(interpolates, true);
     const R value = g_(state_at(R(drift_place)));
@@ -105,7 +110,9 @@ class event_function final : public searched_function<time_of<Run>> {
       move(trial, [&](const R& y, std::size_t /*n*/) { return rounding(y); });
       for (int pass = 0; pass == 0 || pass < passes; ++pass) {
         if (pass < passes) add_kicks(is_stiff);
-        move(trial, [&](const R& y, std::size_t n) { return rounding(motions_[n] + of_value * magnitude(y)); });
+        move(trial, [&](const R& y, std::size_t n) {
+          return rounding(motions_[n] + of_value * magnitude(y));
+        });
         std::size_t n = 0;
         each_real_of(scratch_.moved, [&](R& y) { y += kicks_[n++]; });
       }
@@ -126,8 +133,8 @@ class event_function final : public searched_function<time_of<Run>> {
   /// The time is compensated, and so is rounded only once.
   static constexpr int time_roundings = 2;
 
-  /// Drift is measured near the start, where the orbit is known to be on the surface; but not at it,
-  /// since a run is often made to begin on a jump of the force.
+  /// Drift is measured near the start, where the orbit is known to be on the surface; but not at
+  /// it, since a run is often made to begin on a jump of the force.
   static constexpr double drift_place = 0x1p-12;
 
   static R rounding(const R& size) { return magnification * epsilon<R>() * size; }
@@ -138,10 +145,12 @@ class event_function final : public searched_function<time_of<Run>> {
     if (!view_.find_slope(scratch_.moved, scratch_.moved_slope)) return;
     add_multiple(scratch_.moved_slope, R(-1), scratch_.slope);
     std::size_t n = 0;
-    each_real_of(scratch_.moved_slope, [&](const R& change) { kicks_[n++] += view_.now().h * change; });
+    each_real_of(scratch_.moved_slope,
+                 [&](const R& change) { kicks_[n++] += view_.now().h * change; });
     n = 0;
     each_real_of(scratch_.base, [&](const R& y) {
-      if (is_stiff && state_roundings * magnitude(kicks_[n]) < magnification * (magnitude(y) + motions_[n]))
+      if (is_stiff &&
+          state_roundings * magnitude(kicks_[n]) < magnification * (magnitude(y) + motions_[n]))
         kicks_[n] = 0;
       ++n;
     });

@@ -85,8 +85,8 @@ class event_search {
   /// Whether the orbit slides along the surface, and only dense output leaves it: both ends of the
   /// step are on it, and refinement takes most of the excursion between them away.
   template <bool Accurate>
-  static bool stays_on_surface(event_function<Run, Accurate>& g,
-                               const event_progress<R>& progress, const R& drift_rate) {
+  static bool stays_on_surface(event_function<Run, Accurate>& g, const event_progress<R>& progress,
+                               const R& drift_rate) {
     const auto is_on_surface = [&](const R& x, const R& value) {
       return magnitude(value) <= progress.start.drift + drift_rate * x + g.noise(x);
     };

@@ -91,10 +91,10 @@ class surface_approach {
         magnitude(main.h), state.control.holds(main.work.steps) ? state.control.longest : R(0)));
     const R left = step_to(main.t, main.t_carry, t_limit_);
     const R span =
-        sign_of(left) * smaller<R>(magnitude(left), larger<R>(magnitude(main.h), 2 * reach));
+        direction_of(left) * smaller<R>(magnitude(left), larger<R>(magnitude(main.h), 2 * reach));
     side_type& side = stepper_.copy_of(view_.stepper());
     if (span == 0 || reach == 0 || !look_from(side.equations)) return false;
-    if (side_ == 0) side_ = sign_of(along_tangent(sign_of(span) * reach));
+    if (side_ == 0) side_ = sign_of(along_tangent(direction_of(span) * reach));
     if (side_ == 0 || (wanted != 0 && wanted != side_)) return false;
     const std::optional<R> length = approach(side, span, reach);
     if (!length) return false;
@@ -106,7 +106,7 @@ class surface_approach {
     }
     const R most = smaller(magnitude(*length), magnitude(span));
     for (R h = most * (1 - R(probe_fraction)); shortest * h >= reach; h /= 2) {
-      if (take_unplanned_step(view_.run, R(sign_of(span) * h))) return true;
+      if (take_unplanned_step(view_.run, R(direction_of(span) * h))) return true;
     }
     return false;
   }
@@ -128,6 +128,8 @@ class surface_approach {
   /// Halving the distance takes about three tries. Far more show that the steps are short for
   /// another reason, such as stiffness.
   static constexpr int tries_per_digit = 64;
+
+  static R direction_of(const R& h) { return h < 0 ? -1 : 1; }
 
   /// Over this length the error of the tangent is the rounding of a step h.
   static R tangent_length(const R& h) {
@@ -165,14 +167,14 @@ class surface_approach {
     return g_(ahead_);
   }
 
-  bool is_short_of_surface(const R& length) { return side_ * along_tangent(length) > 0; }
+  bool is_short_of_surface(const R& length) { return sign_of(along_tangent(length)) == side_; }
 
   /// Compares second differences of the slope, at four points on a line through the surface.
   /// `factor` times the direction is the motion in the probed fraction of a step.
   bool is_rough_along(const R& factor) {
     const auto& main = view_.now();
     slopes_.clear();
-    for (const int place : {-5, -3, -1, 1}) {
+    for (const R& place : {R(-5), R(-3), R(-1), R(1)}) {
       go_ahead(place * factor, direction_, place * R(probe_fraction) * main.h);
       if (view_.beyond(ahead_.t, view_.resume().t_before) < 0) ahead_.t = view_.resume().t_before;
       if (!view_.find_slope(ahead_, slope_)) return true;
@@ -222,7 +224,7 @@ class surface_approach {
     each_variable(side.equations, ahead_, [](const auto& part, auto& to) {
       for (std::size_t k = 0; k < part.size(); ++k) flat<R>(to)[k] += part.change[k];
     });
-    if (!(closest_approach * side_ * g_(ahead_) > distance)) return false;
+    if (!(closest_approach * static_cast<R>(side_) * g_(ahead_) > distance)) return false;
     side.accept();
     return true;
   }
@@ -230,7 +232,7 @@ class surface_approach {
   /// The time that `side` takes to the surface, if it gets there within `span`. The last stretch is
   /// as long as `reach`.
   std::optional<R> approach(side_type& side, const R& span, const R& reach) {
-    const int forward = sign_of(span);
+    const R forward = direction_of(span);
     R done = 0;
     R h = magnitude(span);
     R stretch = reach;

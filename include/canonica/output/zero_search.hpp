@@ -183,7 +183,8 @@ class zero_search {
       scaled_values[i] = static_cast<double>(R(at[i].g / size));
     const chebyshev_fit fit(scaled_values);
     // The bend is allowed for twice, since the tails of several corners can cancel by chance.
-    const bool is_clear = fit.clearance() > fit.bend && (fit.is_credible<R>() || depth >= deepest_look);
+    const bool is_clear =
+        fit.clearance() > fit.bend && (fit.is_credible<R>() || depth >= deepest_look);
     const bool is_open = !is_clear && size != 0 && b.x - a.x > narrowest * epsilon<R>();
     if (is_open && !fit.is_monotonic()) {
       const R range = part.high - part.low;
