@@ -203,6 +203,48 @@ TEST_CASE("all events within rounding of one time are reported before a stop, an
   }
 }
 
+TEST_CASE("a ball comes back from a corner, however it is reflected") {
+  dice random(6);
+  for (int trial = 0; trial < 200; ++trial) {
+    const pair v{random.between(0.2, 1), random.between(0.2, 1)};
+    const double t_end = trial % 2 == 0 ? 1.7 : 2;
+    const bool by_handler = trial % 4 < 2;
+    auto run = particle(no_force, {1 - v[0], 1 - v[1]}, v);
+    const auto wall = [&](std::size_t k) {
+      const function g = [k](double, const pair& q, const pair&) { return q[k] - 1; };
+      const handler reflect = [&, k](double t, const pair& q, pair p) {
+        p[k] = -p[k];
+        if (by_handler) run.reset(t, q, p);
+        return cn::action::stop;
+      };
+      return cn::on_event(g, cn::crossing::rising, reflect);
+    };
+    while (cn::advance(run, t_end, 0.25, wall(0), wall(1)).status() == cn::status::stopped) {
+      if (by_handler) continue;
+      auto at = cn::where_stopped(run).value();
+      for (std::size_t k = 0; k < 2; ++k) at.p[k] *= at.q[k] >= 1 ? -1 : 1;
+      run.reset(at.t, at.q, at.p);
+    }
+    INFO("trial ", trial);
+    CHECK(std::hypot(run.q()[0] - 1 + (t_end - 1) * v[0], run.q()[1] - 1 + (t_end - 1) * v[1]) <
+          1e-13);
+  }
+}
+
+TEST_CASE("events of the time alone are found once where the time is coarse") {
+  for (const double t0 : {1e9, -1e13}) {
+    const double unit = std::abs(t0) * 0x1p-52;
+    const function wave = [=](double t, const pair&, const pair&) {
+      return std::sin(pi * (t - t0));
+    };
+    const auto run = particle(spring_force, {1, 0}, {0, 0}, t0);
+    for (const double h : {0.25, 0.3}) {
+      CHECK(distance(events_of(run, t0 + 3, h, wave), {t0 + 1, t0 + 2, t0 + 3}) <= unit);
+      CHECK(distance(events_of(run, t0 - 2.5, h, wave), {t0 - 1, t0 - 2}) <= unit);
+    }
+  }
+}
+
 TEST_CASE_TEMPLATE("rounding fires nothing at rest or in sliding", M, cn::gauss<3>, splitting) {
   dice random(4);
   for (int trial = 0; trial < 8; ++trial) {

@@ -86,6 +86,7 @@ class event_cursor {
   }
 
   outcome deliver(view_of<Run> auto& view) {
+    is_due_ = false;
     event_progress<R>& progress = view.progress(slot_);
     progress.from = larger(search().searched_to, x_);
     progress.start.side = 0;
@@ -95,9 +96,23 @@ class event_cursor {
     return view.deliver(event_.f, state);
   }
 
-  error_code pop(view_of<Run> auto& /*view*/) {
-    is_due_ = false;
-    return nullptr;
+  static error_code pop(view_of<Run> auto& /*view*/) { return nullptr; }
+
+  /// An observer has reset the run, and may so have cut off this event at the same time. If g is as
+  /// it was, or still on its side, the new run remembers that side, and begins with the event.
+  void survive_reset(view_of<Run> auto& view) {
+    if (!is_due_ || x_ - view.resume().theta > vague() || view.run.counters().steps != 0 ||
+        view.run.t() != view.resume().t_reported)
+      return;
+    const int side = search().next->from;
+    const R value = value_at_end(view);
+    const R before =
+        plain_value<R>(call_at(event_.g, view.shown != nullptr ? *view.shown : search().state));
+    if (!is_finite(value) || (sign_of(value) != side && value != before)) return;
+    event_progress<R>& progress = view.progress(slot_);
+    progress.is_known = true;
+    progress.end.side = side;
+    progress.end_value = value;
   }
 
   /// After a step has failed: whether a shorter one has been taken, toward this event.

@@ -51,7 +51,7 @@ class event_search {
       searched_to = crosses ? next->x : R(0);
       const int side = crosses ? next->from : search.state.side;
       const bool is_wanted = wanted == 0 || side == wanted;
-      if (crosses && is_wanted) state = g.state_at(next->x);
+      if (crosses && is_wanted) find_state(view, g);
       if constexpr (Accurate) {
         if (is_wanted && !progress.interpolates && (crosses || from_start))
           mind_jump(view, side, from_start ? R(0) : R((from + searched_to) / 2));
@@ -82,6 +82,20 @@ class event_search {
   }
 
  private:
+  /// An observer may tell by the sign of g which event it has been called for. So a state that is
+  /// short of the surface by its rounding is carried across it.
+  template <bool Accurate>
+  void find_state(const step_view<Run, Accurate>& view, event_function<Run, Accurate>& g) {
+    if (next->beyond > 0) {
+      const bool was_interpolating = std::exchange(g.interpolates, true);
+      state = g.state_at(1 + next->beyond);
+      g.interpolates = was_interpolating;
+      state.t = view.run.t();
+      if (sign_of(g_(state)) != next->from) return;
+    }
+    state = g.state_at(next->x);
+  }
+
   /// Whether the orbit slides along the surface, and only dense output leaves it: both ends of the
   /// step are on it, and refinement takes most of the excursion between them away.
   template <bool Accurate>
@@ -115,7 +129,7 @@ class event_search {
     const std::optional<R> x = approach.within_last_step(begin);
     if (!x) return;
     searched_to = larger(searched_to, *x);
-    next = zero<R>{*x, side, next ? next->slope : R(0)};
+    next = zero<R>{*x, side, 0, next ? next->slope : R(0)};
     state = approach.arrival();
   }
 

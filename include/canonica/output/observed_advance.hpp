@@ -37,10 +37,11 @@ concept report_cursor = requires(Cursor& cursor) {
   { cursor.due() } -> std::same_as<const time_of<Run>*>;
 };
 
-/// The cursor of an event knows by itself which reports it has made, and has three more parts:
+/// The cursor of an event knows by itself which reports it has made, and has more parts:
 ///
 ///   revisit(view, after_event)   after every report, whose observer may have changed its function
 ///   uncertainty(view)            of the place that is due
+///   survive_reset(view)          after an observer has reset the run
 ///   take_shorter_step(view)      after a step has failed
 template <class Cursor>
 concept watches_event = Cursor::is_event;
@@ -130,6 +131,10 @@ outcome make_reports(step_view<Run, Accurate>& view, Cursors&... cursors) {
       ((index++ == chosen ? void(answer = cursors.deliver(view)) : void()), ...);
       if (!answer) return answer;
       if (!resume.holds(steps) || view.run.counters().steps != steps || view.run.t() != t) {
+        const auto survive = [&]<class Cursor>(Cursor& cursor) {
+          if constexpr (watches_event<Cursor>) cursor.survive_reset(view);
+        };
+        (survive(cursors), ...);
         if (answer.status() == status::stopped) return answer;
         failure = &moved_by_observer;
         return failed();

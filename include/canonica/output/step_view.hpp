@@ -27,6 +27,8 @@ class step_view {
   bool is_new = false;  ///< the step was taken by this call, not by an interrupted one
   /// Since the step, no observer has been called and the state has been left alone.
   bool is_untouched = false;
+  /// What the last observer was called on, unless that was the integrator's own state.
+  const snapshot_of<Run>* shown = nullptr;
   std::uint32_t cursor_index = 0;  ///< of the cursor that is being begun
   std::size_t events = 0;          ///< how many of the cursors begun are those of events
 
@@ -95,6 +97,7 @@ class step_view {
   template <class F>
   outcome deliver(F& f, const snapshot_of<Run>& point) {
     resume().t_reported = point.t;
+    shown = &point;
     const outcome answer = answer_of([&] { return call_at(f, point); }, point.t);
     if (answer.status() == status::stopped || resume().stopped) keep_stop(point);
     return answer;
@@ -110,6 +113,7 @@ class step_view {
       }
     }
     resume().t_reported = t;
+    shown = nullptr;
     const outcome answer = answer_of([&] { return call_at(f, now(), t); }, t);
     if (answer.status() == status::stopped) access::state_of(run).output.stop.clear();
     return answer;

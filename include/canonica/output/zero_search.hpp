@@ -43,6 +43,7 @@ template <real R>
 struct zero {
   R x = 0;
   int from = 0;  ///< the sign before
+  R beyond = 0;  ///< if x is 1 but the function is still short of zero, how much further it is past
   R slope = 0;   ///< in magnitude, and roughly
 };
 
@@ -214,7 +215,8 @@ class zero_search {
 
   /// Goes from a to b, between which there is one zero at most. True if there is one.
   bool pass(const point& a, const point& b, interval& part) {
-    if (a.x < b.x) latest_ = {a, b};
+    if (a.g != b.g) latest_[0] = a;
+    latest_[1] = b;
     if (state.side == 0) {
       if (is_on_surface(b, part)) return false;
       state.side = sign_of(b.g);
@@ -223,7 +225,7 @@ class zero_search {
     if (sign_of(b.g) == state.side) return false;
     const point& next = a.x < b.x ? b : part.at[1];
     const R slope = next.x > a.x ? R(magnitude<R>(next.g - a.g) / (next.x - a.x)) : R(0);
-    found_ = zero<R>{narrow(a, b), state.side, slope};
+    found_ = zero<R>{narrow(a, b), state.side, 0, slope};
     return true;
   }
 
@@ -231,12 +233,14 @@ class zero_search {
   /// here, or be stopped by another event.
   void look_at_end() {
     const auto& [a, b] = latest_;
-    if (state.side == 0 || b.x != 1) return;
+    if (state.side == 0 || b.x != 1 || a.x == 1) return;
     const R slope = (magnitude(a.g) - magnitude(b.g)) / (b.x - a.x);
     if (!(slope > 0)) return;
-    const R beyond = magnitude(b.g) / slope;
-    if (beyond * beyond <= epsilon<R>() && 2 * magnitude(b.g) <= g_.noise(1))
-      found_ = zero<R>{1, state.side, slope};
+    const R short_by = magnitude(b.g) / slope;
+    if (short_by * short_by > epsilon<R>()) return;
+    const R noise = g_.noise(1);
+    if (2 * magnitude(b.g) <= noise)
+      found_ = zero<R>{1, state.side, 3 * noise / (4 * slope), slope};
   }
 
   /// value / scale, with its sign kept where double would lose it.
@@ -252,18 +256,19 @@ class zero_search {
       width = b.x - a.x;
       const R left = a.x;
       const R scale = larger(magnitude(a.g), magnitude(b.g));
-      const std::function<double(double)> f = [&](double u) {
+      const auto f = [&](double u) {
         const point next = evaluate(left + width * static_cast<R>(u));
         if (!finite) return 0.0;
         if (next.x > a.x && next.x < b.x) (sign_of(next.g) == state.side ? a : b) = next;
         return scaled(next.g, scale);
       };
-      const std::function<bool(double, double)> done = [&](double low, double high) {
+      const auto done = [&](double low, double high) {
         return tight() || high - low <= 8 * std::numeric_limits<double>::epsilon();
       };
       std::uintmax_t most = most_root_calls;
-      boost::math::tools::toms748_solve(f, 0.0, 1.0, scaled(a.g, scale), scaled(b.g, scale), done,
-                                        most);
+      boost::math::tools::toms748_solve(std::function<double(double)>(std::cref(f)), 0.0, 1.0,
+                                        scaled(a.g, scale), scaled(b.g, scale),
+                                        std::function<bool(double, double)>(std::cref(done)), most);
     }
     return b.x;
   }
@@ -271,7 +276,7 @@ class zero_search {
   searched_function<R>& g_;
   std::size_t pieces_;
   R own_noise_ = 0;
-  std::array<point, 2> latest_{};  ///< the last two samples passed
+  std::array<point, 2> latest_{};  ///< the last sample passed, after the last with another value
   std::optional<zero<R>> found_;
 };
 
