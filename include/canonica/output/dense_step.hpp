@@ -32,7 +32,9 @@ typename E::R fraction_of_step(const E& equations, const typename E::R& t) {
 template <equations E>
 typename E::R time_in_step(const E& equations, const typename E::R& theta) {
   if (theta == 1) return equations.t;
-  return equations.t + (equations.t_carry - (1 - theta) * equations.h);
+  // Rounding must not take the time to before the start, which may be that of the span.
+  const typename E::R behind = 1 - larger<typename E::R>(theta, 4 * epsilon<typename E::R>());
+  return equations.t + (equations.t_carry - behind * equations.h);
 }
 
 /// Serves one integrator, whose state must keep its length. Unless `Accurate`, it only
@@ -95,17 +97,19 @@ class dense_step {
     return *point_;
   }
 
-  /// body(i, state) at theta(i) for each i < count: interpolated, unless refine() has been called.
-  void sample(const Stepper& main, std::size_t count, const auto& theta, const auto& body) {
+  /// body(i, state) at theta(i) for each i < count: interpolated, if that is asked for or refine()
+  /// has not been called.
+  void sample(const Stepper& main, [[maybe_unused]] bool interpolates, std::size_t count,
+              const auto& theta, const auto& body) {
     const auto take = [&](std::size_t i, const auto& value) {
       fill(main.equations, value);
       point_->t = time_in_step(main.equations, theta(i));
       body(i, std::as_const(*point_));
     };
     if constexpr (refines) {
-      if (way_ == way::refined)
+      if (way_ == way::refined && !interpolates)
         return refined_.polynomial.sample(main.equations, count, theta, take);
-      if (way_ == way::side_steps) {
+      if (way_ == way::side_steps && !interpolates) {
         for (std::size_t i = 0; i < count; ++i)
           body(i, at(main, theta(i), time_in_step(main.equations, theta(i))));
         return;
@@ -114,14 +118,30 @@ class dense_step {
     interpolation(main).sample(main.equations, count, theta, take);
   }
 
- private:
-  enum class way : std::uint8_t { undecided, one_side_step, side_steps, refined, interpolation };
-
   step_polynomial<E, E::s + 1>& interpolation(const Stepper& main) {
     if (!interpolated_) interpolate(main.equations, cheap_);
     interpolated_ = true;
     return cheap_;
   }
+
+  /// Whether the system is still the one that took the step.
+  bool may_evaluate(const Stepper& main) { return decide(main); }
+
+ private:
+  enum class way : std::uint8_t { undecided, one_side_step, side_steps, refined, interpolation };
+
+  /// Side work keeps so many units of rounding clear of the ends of the step. Those may be the ends
+  /// of the span, outside which the system need not be defined.
+  static constexpr int inset = 4;
+
+  static bool has_node_at_start() {
+    for (const R& node : E::method().c) {
+      if (node == 0) return true;
+    }
+    return E::shape.splits;
+  }
+
+  static R inside(const R& theta) { return smaller<R>(theta, 1 - 2 * inset * epsilon<R>()); }
 
   void make_point(const E& equations) {
     if (point_) return;
@@ -147,14 +167,15 @@ class dense_step {
         part.carry[k] = add_with_carry<R>(flat<R>(part.value)[k],
                                           part.carry[k] - 2 * polynomial.half_change(n++));
     });
+    const R back = has_node_at_start() ? R(1 - inset * epsilon<R>()) : R(1);
     side.equations.t_carry =
-        add_with_carry<R>(side.equations.t, side.equations.t_carry - side.equations.h);
+        add_with_carry<R>(side.equations.t, side.equations.t_carry - back * side.equations.h);
     return side;
   }
 
   bool take_side_step(const Stepper& main, const R& theta) {
     auto& side = side_at_start(main);
-    if (side.try_part(0, theta * main.equations.h) != nullptr) return false;
+    if (side.try_part(0, inside(theta) * main.equations.h) != nullptr) return false;
     make_point(main.equations);
     each_variable(side.equations, *point_, [](const auto& part, auto& to) {
       for (std::size_t k = 0; k < part.size(); ++k)
@@ -176,7 +197,7 @@ class dense_step {
     requires(E::shape.splits)
   {
     auto& side = side_at_start(main);
-    bool same = side.try_part(0, main.equations.h) == nullptr;
+    bool same = side.try_part(0, inside(1) * main.equations.h) == nullptr;
     side.equations.each_variable([&]<std::size_t V>(const auto& part, index_constant<V>) {
       const R* const end = main.equations.template part<V>().components();
       R miss = 0;
@@ -207,7 +228,8 @@ class dense_step {
       for (std::size_t k = 0; k < part.size(); ++k)
         to[k] = part.components()[k] + offset(i, k).first;
     });
-    const R t = side.t + (side.t_carry + side.h * E::method().c[i]);
+    const R t =
+        side.t + (side.t_carry + side.h * (E::method().c[i] == 1 ? inside(1) : E::method().c[i]));
     bool same = evaluate_field(side.system, t, q, p, dq, dp);
     side.each_variable([&]<class Part, std::size_t V>(const Part& part, index_constant<V>) {
       if constexpr (Part::has_increments) {
@@ -227,7 +249,7 @@ class dense_step {
 
   step_polynomial<E, E::s + 1> cheap_;
   optional_member<refines, refinement<E>> refined_;
-  optional_member<refines, side_stepper<Stepper>> side_;
+  optional_member<Accurate, side_stepper<Stepper>> side_;
   std::unique_ptr<snapshot_of<Run>> point_;
   std::unique_ptr<snapshot_of<Run>> slope_;
   bool interpolated_ = false;
