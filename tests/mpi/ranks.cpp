@@ -64,6 +64,18 @@ TEST_CASE("members have the bits of one process, and failures their global index
   }
 }
 
+TEST_CASE("automatic steps give the bits of one process too") {
+  const auto animals = random_animals(11);
+  auto whole = ensemble_of(animals);
+  auto swarm = spread(animals);
+  const cn::automatic steps(1e-6);
+  CHECK(swarm.advance(1.1, steps).message() == whole.advance(1.1, steps).message());
+  CHECK(swarm.t() == 1.1);
+  check_alike(swarm, whole, 0);
+  CHECK(swarm.advance(2.0, cn::automatic(rank == 1 ? 1e-5 : 1e-6)).status() ==
+        cn::status::invalid_argument);
+}
+
 TEST_CASE("a rank makes only its own members, and results are gathered and reduced") {
   using row = std::vector<double>;
   std::vector<std::size_t> made;
