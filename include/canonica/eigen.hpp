@@ -1,4 +1,4 @@
-// Eigen's vectors as states, and Eigen's expressions on SIMD values and dual numbers.
+// Eigen's vectors and matrices as states, and Eigen's expressions on SIMD values and dual numbers.
 #pragma once
 
 #include <canonica/version.hpp>
@@ -7,6 +7,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <type_traits>
 #include <utility>
 
 #include <canonica/stepping.hpp>
@@ -35,15 +36,20 @@ concept mixed_operands =
     !std::same_as<A, B> && ((own_number<A> && factor<B>) || (own_number<B> && factor<A>)) &&
     requires(const A& a, const B& b) { a* b; };
 
+constexpr std::size_t eigen_extent(int size) {
+  return size == Eigen::Dynamic ? dynamic : static_cast<std::size_t>(size);
+}
+
 template <template <class, int, int, int, int, int> class Dense, class T, int Rows, int Columns,
           int Options, int MaxRows, int MaxColumns>
-  requires(Rows == 1 || Columns == 1)
-struct eigen_vector_traits {
-  static constexpr int size = Rows == 1 ? Columns : Rows;
-
+struct eigen_traits : std::conditional_t<Rows == 1 || Columns == 1,
+                                         row_traits<T, eigen_extent(Rows == 1 ? Columns : Rows)>,
+                                         matrix_traits<T, eigen_extent(Rows), eigen_extent(Columns),
+                                                       (Options & Eigen::RowMajor) != 0>> {
   template <class U>
   struct over {
-    static_assert(size != Eigen::Dynamic || alignof(U) <= alignof(std::max_align_t) ||
+    static_assert((Rows != Eigen::Dynamic && Columns != Eigen::Dynamic) ||
+                      alignof(U) <= alignof(std::max_align_t) ||
                       alignof(U) <= EIGEN_DEFAULT_ALIGN_BYTES,
                   "canonica: Eigen's alignment is switched off, so its dynamic vectors cannot hold "
                   "SIMD values. Drop vectorized(), or use std::vector.");
@@ -51,22 +57,17 @@ struct eigen_vector_traits {
                        MaxRows, MaxColumns>;
   };
 
-  using scalar = T;
-  static constexpr std::size_t extent =
-      size == Eigen::Dynamic ? dynamic : static_cast<std::size_t>(size);
   template <class U>
   using rebind = typename over<U>::type;
 };
 
 template <class T, int Rows, int Columns, int... Rest>
-  requires(Rows == 1 || Columns == 1)
-struct state_traits<Eigen::Matrix<T, Rows, Columns, Rest...>>
-    : eigen_vector_traits<Eigen::Matrix, T, Rows, Columns, Rest...> {};
+struct container_traits<Eigen::Matrix<T, Rows, Columns, Rest...>>
+    : eigen_traits<Eigen::Matrix, T, Rows, Columns, Rest...> {};
 
 template <class T, int Rows, int Columns, int... Rest>
-  requires(Rows == 1 || Columns == 1)
-struct state_traits<Eigen::Array<T, Rows, Columns, Rest...>>
-    : eigen_vector_traits<Eigen::Array, T, Rows, Columns, Rest...> {};
+struct container_traits<Eigen::Array<T, Rows, Columns, Rest...>>
+    : eigen_traits<Eigen::Array, T, Rows, Columns, Rest...> {};
 
 }  // namespace canonica::detail
 
@@ -93,6 +94,13 @@ template <class Lhs, class Rhs>
   requires canonica::detail::own_number<typename Lhs::Scalar> ||
            canonica::detail::own_number<typename Rhs::Scalar>
 struct internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, GemvProduct>
+    : internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, CoeffBasedProductMode> {};
+
+/// That for two large matrices cannot mix such numbers with plain ones.
+template <class Lhs, class Rhs>
+  requires canonica::detail::own_number<typename Lhs::Scalar> ||
+           canonica::detail::own_number<typename Rhs::Scalar>
+struct internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, GemmProduct>
     : internal::generic_product_impl<Lhs, Rhs, DenseShape, DenseShape, CoeffBasedProductMode> {};
 
 }  // namespace Eigen

@@ -21,6 +21,7 @@ struct newton {
 
 /// The same system with its Jacobian, which newton would otherwise find by differences. The
 /// callable takes (t, y, J), (t, q, J) or (t, q, p, J), and writes into the zeroed Eigen matrix J.
+/// For g(t, q, v, ddq) that is [dg/dq, dg/dv].
 template <detail::system System, detail::callable Jacobian>
 constexpr detail::system_with_jacobian<System, Jacobian> with_jacobian(System system,
                                                                        Jacobian jacobian) {

@@ -44,13 +44,20 @@ struct parts<std::pair<Q, P>> {
 /// Stops the compilation with one message, or returns true.
 template <class State>
 consteval bool usable_state() {
-  constexpr bool usable =
-      state<row_for<typename parts<State>::q>> && state<row_for<typename parts<State>::p>>;
-  static_assert(usable,
-                "canonica: the state of an odeint_stepper is a number, a std::array, boost::array "
-                "or std::vector of numbers, an Eigen vector with <canonica/eigen.hpp>, or a "
-                "std::pair of those.");
-  return usable;
+  using Q = typename parts<State>::q;
+  using P = typename parts<State>::p;
+  using Part = std::conditional_t<state<row_for<Q>>, P, Q>;
+  if constexpr (container<Part>) {
+    return detail::usable_state<Part>();
+  } else {
+    constexpr bool usable = state<row_for<Part>>;
+    static_assert(usable,
+                  "canonica: the state of an odeint_stepper is a number, a std::array, "
+                  "boost::array, std::vector or uBLAS vector, an Eigen vector or matrix with "
+                  "<canonica/eigen.hpp>, a struct with canonica::struct_traits, or a std::pair of "
+                  "those.");
+    return usable;
+  }
 }
 
 template <tableau M>

@@ -26,9 +26,9 @@ inline constexpr reason other_form{
 inline constexpr reason other_scalar{status::bad_checkpoint,
                                      "the checkpoint is of another scalar type",
                                      "load it into an integrator with the scalars that wrote it"};
-inline constexpr reason other_length{status::bad_checkpoint,
-                                     "the checkpoint's state has another length",
-                                     "make the integrator with a state as long as the saved one"};
+inline constexpr reason other_length{
+    status::bad_checkpoint, "the checkpoint's state has another length or shape",
+    "make the integrator with a state of the size of the saved one"};
 inline constexpr reason malformed_checkpoint{
     status::bad_checkpoint, "the checkpoint's contents do not follow the format of its version",
     "pass what save_checkpoint wrote"};
@@ -65,6 +65,13 @@ constexpr std::uint32_t scalar_code() {
   return complex_layout<T> ? 2 : 3;
 }
 
+/// The length of a flat state. Of any other a hash of its shape, with the top bit set.
+template <state State>
+std::uint64_t stored_length(const State& x) {
+  if constexpr (is_flat<State>) return length(x);
+  return hash_with(grouping<State>(dimensions_of(x)), length(x)) | std::uint64_t{1} << 63U;
+}
+
 /// A field that must be the same in a checkpoint and in the integrator that loads it.
 struct identity_field {
   std::uint64_t value;
@@ -82,7 +89,7 @@ std::vector<identity_field> identity_of(const E& equations) {
     using State = decltype(part.value);
     fields.push_back({scalar_code<scalar_of<State>>(), &other_scalar});
     fields.push_back({parts_of<State>, &other_scalar});
-    fields.push_back({length(part.value), &other_length});
+    fields.push_back({stored_length(part.value), &other_length});
   });
   return fields;
 }

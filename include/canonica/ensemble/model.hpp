@@ -63,9 +63,10 @@ struct source_traits<system_family<Parameters, Make>> {
   using system_type = typename system_from<Make, parameter>::type;
 };
 
-/// A state of fixed length that consists of numbers of the type R, and can be made of packs.
+/// A flat state of fixed length that consists of numbers of the type R, and can be made of packs.
 template <class Row, class R>
-concept fixed_row = simd_state<Row> && !is_dynamic<Row> && std::same_as<real_of<Row>, R>;
+concept fixed_row =
+    simd_state<Row> && is_flat<Row> && !is_dynamic<Row> && std::same_as<real_of<Row>, R>;
 
 /// A parameter with every real number replaced by a V. No `type` if it is not made of those alone.
 template <class Parameter, packed V>
@@ -99,7 +100,7 @@ struct ensemble_model {
   using parameter_type = Parameter;
   using q_type = Q;
   using p_type = P;
-  using form = typename System::form;
+  using form = form_of<System, Q, P>;
   using R = real_of<Q>;
   using stepper_type = stepper<M, Solver, System, Q, P>;
 

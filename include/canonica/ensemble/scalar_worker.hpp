@@ -141,7 +141,7 @@ class scalar_worker {
       stepper_.emplace(model.maker, now.t, one.q.value, value_of(one.p));
     } else {
       each_pair<Model>(one, stepper_->equations,
-                       [](auto& kept, auto& part) { set_length(part.value, length(kept.value)); });
+                       [](auto& kept, auto& part) { resize_like(kept.value, part.value); });
       stepper_->restart(now.t);
     }
     stepper_->equations.t_carry = now.carry;

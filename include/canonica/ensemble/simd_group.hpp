@@ -43,12 +43,13 @@ class simd_group {
   }
   void clear() { count_ = 0; }
 
-  /// False if there is no lane left, or the member's lengths are not those of the others.
+  /// False if there is no lane left, or the member's dimensions are not those of the others.
   bool admit(member<Model>& one) {
     bool fits = count_ < Model::lanes;
     if (count_ > 0) {
-      each_pair<Model>(one, *members_[0],
-                       [&](auto& a, auto& b) { fits = fits && a.size() == b.size(); });
+      each_pair<Model>(one, *members_[0], [&](auto& a, auto& b) {
+        fits = fits && dimensions_of(a.value) == dimensions_of(b.value);
+      });
     }
     if (fits) members_[count_++] = &one;
     return fits;
@@ -63,7 +64,7 @@ class simd_group {
   /// Fills the lanes from the records. A step of another length is no guide to the next.
   CANONICA_ONE_COPY void load(Model& model) {
     each_pair<Model>(*members_[0], equations, [](auto& kept, auto& part) {
-      set_length(part.value, length(kept.value));
+      resize_like(kept.value, part.value);
       part.restart();
     });
     V last_step;

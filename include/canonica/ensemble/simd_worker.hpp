@@ -154,7 +154,7 @@ class simd_worker : public scalar_worker<Model> {
   }
 
   CANONICA_INLINE static void copy_lane(const auto& part, std::size_t index, state auto& into) {
-    set_length(into, length(part.value));
+    resize_like(part.value, into);
     part.each([&](std::size_t k)
                   CANONICA_INLINE { flat<R>(into)[k] = lane(part.components()[k], index); });
   }

@@ -38,7 +38,7 @@ class message_buffer {
       put(value.size());
       bytes += value;
     } else if constexpr (state<T>) {
-      put(length(value));
+      put(dimensions_of(value));
       for (std::size_t k = 0; k < length(value) * parts_of<T>; ++k) put(flat<real_of<T>>(value)[k]);
     } else {
       // Its digits may live on the heap. This many decimals give the same number back.
@@ -60,7 +60,7 @@ class message_buffer {
       value = bytes.substr(taken_, count);
       taken_ += count;
     } else if constexpr (state<T>) {
-      set_length(value, take<std::size_t>());
+      set_dimensions(value, take<dimensions>());
       for (std::size_t k = 0; k < length(value) * parts_of<T>; ++k)
         flat<real_of<T>>(value)[k] = take<real_of<T>>();
     } else {

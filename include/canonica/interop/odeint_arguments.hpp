@@ -5,11 +5,13 @@
 #include <concepts>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
 #include <boost/array.hpp>
 #include <boost/core/ref.hpp>
+#include <boost/numeric/ublas/fwd.hpp>
 
 #include <canonica/problem/state.hpp>
 #include <canonica/problem/system.hpp>
@@ -17,13 +19,48 @@
 namespace canonica::detail {
 
 template <class T, std::size_t N>
-struct state_traits<boost::array<T, N>> {
-  using scalar = T;
-  static constexpr std::size_t extent = N;
+struct container_traits<boost::array<T, N>> : row_traits<T, N> {
   template <class U>
   using rebind = boost::array<U, N>;
 };
 
+template <class T, class Storage>
+struct container_traits<boost::numeric::ublas::vector<T, Storage>> : row_traits<T, dynamic> {
+  template <class U>
+  using rebind = boost::numeric::ublas::vector<U>;
+
+  CANONICA_INLINE static auto* first(auto& row) { return std::to_address(row.data().begin()); }
+};
+
+template <class T, class Order, class Storage>
+struct container_traits<boost::numeric::ublas::matrix<T, Order, Storage>>
+    : matrix_traits<T, dynamic, dynamic, std::same_as<Order, boost::numeric::ublas::row_major>> {
+  template <class U>
+  using rebind = boost::numeric::ublas::matrix<U, Order>;
+
+  CANONICA_INLINE static auto* first(auto& matrix) {
+    return std::to_address(matrix.data().begin());
+  }
+  CANONICA_INLINE static dimensions measure(const auto& matrix) {
+    return {matrix.size1(), matrix.size2()};
+  }
+  static void resize(auto& matrix, dimensions to) { matrix.resize(to.rows, to.columns, false); }
+};
+
+/// Like the point of Odeint's examples, it says itself that it is `dim` numbers and no more.
+template <class Point>
+concept odeint_point = requires(Point& point) {
+  { point[0] } -> std::same_as<typename Point::value_type&>;
+  requires sizeof(Point) == Point::dim * sizeof(typename Point::value_type);
+};
+
+}  // namespace canonica::detail
+
+template <canonica::detail::odeint_point Point>
+struct canonica::struct_traits<Point> : canonica::made_of<typename Point::value_type, Point::dim> {
+};
+
+namespace canonica::detail {
 namespace odeint {
 
 template <class T, template <class...> class Template>
@@ -78,10 +115,10 @@ inline constexpr bool is_vectorized = is_instance<referent_of<F>, simd_callable>
 
 /// The system would write into a copy of the derivative, and the library would integrate zeros.
 template <class F, class In, class Out, class... Time>
-concept loses_derivative = std::invocable<F&, const In&, Out, const Time&...> &&
-                           (!container<Out> || requires(F& f, const In& in, const Time&... t) {
-                             f(in, {}, t...);
-                           } || !std::invocable<F&, const In&, uncopyable<Out>&, const Time&...>);
+concept loses_derivative =
+    std::invocable<F&, const In&, Out, const Time&...> &&
+    (!container<Out> || requires(F& f, const In& in, const Time&... t) { f(in, {}, t...); } ||
+     (!std::is_final_v<Out> && !std::invocable<F&, const In&, uncopyable<Out>&, const Time&...>));
 
 /// f(in, out, t...), or one readable error.
 template <class F, std::semiregular In, std::semiregular Out, std::semiregular... Time>

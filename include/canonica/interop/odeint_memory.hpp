@@ -17,10 +17,10 @@ namespace canonica::detail::odeint {
 template <state Row>
 CANONICA_INLINE inline bool same_numbers(const Row& x, const Row& y) {
   using R = real_of<Row>;
-  if (length(x) != length(y)) return false;
+  if (dimensions_of(x) != dimensions_of(y)) return false;
   const std::size_t count = length(x) * parts_of<Row>;
   if constexpr (simd_real<R>) {
-    return count == 0 || std::memcmp(x.data(), y.data(), count * sizeof(R)) == 0;
+    return count == 0 || std::memcmp(flat<R>(x), flat<R>(y), count * sizeof(R)) == 0;
   } else {
     return std::equal(flat<R>(x), flat<R>(x) + count, flat<R>(y));
   }

@@ -141,7 +141,7 @@ void leave_coordinate_axes(Run& run, const std::vector<time_of<Run>>& scales) {
   std::size_t n = 0;
   each_variable(access::stepper_of(run).equations, [&](auto& part) {
     for (std::size_t k = 0; k < length(part.value); ++k, ++n) {
-      for (auto& entry : part.value.data()[k].derivative)
+      for (auto& entry : scalars(part.value)[k].derivative)
         entry = scales[n] * random.next<time_of<Run>>();
     }
   });

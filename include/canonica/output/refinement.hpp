@@ -1,8 +1,8 @@
 // A polynomial that is as accurate within a step as the method is at its ends.
 //
 // It is found by Picard's iteration on twice as many nodes as there are stages: evaluate the slopes
-// along the polynomial, and integrate them. Each sweep raises the order by one, or by two in the
-// second-order form. The linear term is kept such that both ends of the step are met.
+// along the polynomial, and integrate them. Each sweep raises the order by one, or by two for
+// q'' = g(t, q). The linear term is kept such that both ends of the step are met.
 #pragma once
 
 #include <array>
@@ -60,7 +60,8 @@ class refinement {
   static constexpr std::size_t missing_order =
       quadrature_order<M> > stage_order<M> ? quadrature_order<M> - stage_order<M> : 0;
   static constexpr std::size_t most_sweeps =
-      1 + (E::form::second_order ? (missing_order + 1) / 2 : missing_order);
+      1 +
+      (E::form::second_order && !E::form::self_coupled ? (missing_order + 1) / 2 : missing_order);
   /// The contraction of one sweep predicts that of the next to about this factor.
   static constexpr int margin = 2;
 

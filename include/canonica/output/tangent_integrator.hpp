@@ -45,6 +45,16 @@ consteval std::size_t dimension_of() {
   }
 }
 
+/// Whether both states can hold dual numbers with N directions. If not, one message says why.
+template <std::size_t N, state Q, state P>
+consteval bool takes_tangents() {
+  if constexpr (N == dynamic || N == 0 || parts_of<Q> != 1 || parts_of<P> != 1) {
+    return true;
+  } else {
+    return can_differentiate<Q, P, dual<real_of<Q>, N>>();
+  }
+}
+
 /// `x` as dual numbers, whose component k moves with direction first + k.
 template <std::size_t N, optional_state State>
 auto with_unit_tangents(const State& x, std::size_t first) {
@@ -53,11 +63,11 @@ auto with_unit_tangents(const State& x, std::size_t first) {
   } else {
     using R = real_of<State>;
     typename state_traits<State>::template rebind<dual<R, N>> result{};
-    set_length(result, length(x));
+    resize_like(x, result);
     for (std::size_t k = 0; k < length(x); ++k) {
-      dual<R, N> component(x.data()[k]);
+      dual<R, N> component(scalars(x)[k]);
       if (first + k < N) component.derivative[first + k] = 1;
-      result.data()[k] = component;
+      scalars(result)[k] = component;
     }
     return result;
   }
@@ -67,7 +77,7 @@ auto with_unit_tangents(const State& x, std::size_t first) {
 template <tangent_run Run>
 void each_tangent_row(const Run& run, const auto& body) {
   each_variable(access::stepper_of(run).equations, [&](const auto& part) {
-    for (std::size_t k = 0; k < length(part.value); ++k) body(part.value.data()[k].derivative);
+    for (std::size_t k = 0; k < length(part.value); ++k) body(scalars(part.value)[k].derivative);
   });
 }
 
@@ -76,11 +86,10 @@ void each_tangent_row(const Run& run, const auto& body) {
 /// make_integrator() on dual numbers, which carry the derivatives with respect to the first
 /// `Directions` components of the initial state, q before p. The default is all of them.
 template <class M, detail::solver Solver = fixed_point, std::size_t Directions = 0,
-          std::move_constructible System, std::copyable Time, std::copyable Q,
-          std::copyable P = detail::absent>
+          std::move_constructible System, std::copyable Time, class Q, class P = detail::absent>
 [[nodiscard]] auto make_tangent_integrator(System system, const Time& t0, const Q& q0,
                                            const P& p0 = {}) {
-  if constexpr (detail::usable_together<M, System, Q, P>()) {
+  if constexpr (detail::usable_together<M, System, Q, P, false>()) {
     using second = std::conditional_t<std::same_as<P, detail::absent>, Q, P>;
     constexpr bool real = detail::parts_of<Q> == 1 && detail::parts_of<second> == 1;
     constexpr std::size_t dimension = detail::dimension_of<Q, P>();
@@ -94,7 +103,7 @@ template <class M, detail::solver Solver = fixed_point, std::size_t Directions =
         counted || !real,
         "canonica: give the number of directions, at most the dimension, as in "
         "make_tangent_integrator<M, canonica::fixed_point, 4>. A std::vector has no default.");
-    if constexpr (real && counted) {
+    if constexpr (real && counted && detail::takes_tangents<count, Q, second>()) {
       return make_integrator<M, Solver>(std::move(system), t0,
                                         detail::with_unit_tangents<count>(q0, 0),
                                         detail::with_unit_tangents<count>(p0, detail::length(q0)));

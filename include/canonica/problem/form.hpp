@@ -10,6 +10,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 
 #include <canonica/problem/state.hpp>
 #include <canonica/problem/status.hpp>
@@ -105,6 +107,25 @@ struct second_order_form : basic_form<call_pattern{q_only, p_only}> {
   }
 };
 
+/// Whether the force of a second-order system takes the velocity, when it is called on these types.
+template <class System, class Time, class Q, class P>
+concept velocity_dependent = requires { requires System::template reads_velocity<Time, Q, P>; };
+
+/// q'' = g(t, q, q'), with the velocity as p
+struct velocity_dependent_form : basic_form<call_pattern{q_and_p, p_only}> {
+  static constexpr std::uint32_t code = 5;
+
+  template <std::size_t Call, class System, class Time, class Q, class P>
+  CANONICA_INLINE static void evaluate(System& system, const Time& t, const Q& q, const P& p,
+                                       auto& /*dq*/, auto& dp) {
+    if constexpr (velocity_dependent<System, Time, Q, P>) {
+      system.force(t, q, p, dp);
+    } else {
+      system.force(t, q, dp);  // an approximation may leave the velocity out
+    }
+  }
+};
+
 template <class Form>
 concept form = requires {
   { Form::code } -> std::convertible_to<std::uint32_t>;
@@ -136,13 +157,30 @@ CANONICA_INLINE inline System& callables_of(system_pointer<System>& pointer) {
   return *pointer.target;
 }
 
+template <system System, state Q, optional_state P, lanes N>
+struct form_for {
+  using type = typename System::form;
+};
+template <system System, state Q, state P, lanes N>
+  requires velocity_dependent<
+      std::remove_reference_t<decltype(callables_of(std::declval<System&>()))>, N, state_over<Q, N>,
+      state_over<P, N>>
+struct form_for<System, Q, P, N> {
+  using type = velocity_dependent_form;
+};
+/// The form of a system on these states, with an N for each real number. It may differ from
+/// System::form, since only a call with the true types shows which arguments a generic force takes.
+template <system System, state Q, optional_state P, lanes N = real_of<Q>>
+using form_of = typename form_for<System, Q, P, N>::type;
+
 /// Whether the system comes with a cheaper one of the same form.
 template <class System>
 concept has_approximation = requires(System& whole) { callables_of(whole).approximation; };
 
 inline constexpr reason unequal_lengths{
-    status::size_mismatch, "a second-order system needs as many velocities as positions",
-    "reset the integrator with q and p of one length"};
+    status::size_mismatch,
+    "a second-order system needs as many velocities as positions, in the same shape",
+    "reset the integrator with q and p of one length and shape"};
 
 /// Why no step of this system can start from this state, if none can.
 template <system System, state Q, optional_state P>
@@ -151,25 +189,25 @@ error_code check_start(const Q& q, const P& p) {
     if (const error_code refusal = System::check_lengths(q, p)) return refusal;
   }
   if constexpr (System::form::second_order) {
-    if (length(q) != length(p)) return &unequal_lengths;
+    if (!correspond(q, p)) return &unequal_lengths;
   }
   return all_finite(q) && all_finite(p) ? nullptr : &bad_state;
 }
 
 /// The whole right-hand side at one point: dq = q' and dp = p'. False if a callable changed the
-/// length of its output.
+/// size of its output.
 template <system System, state Q, optional_state P>
 bool evaluate_field(System& system, const real_of<Q>& t, const Q& q, const P& p, Q& dq, P& dp) {
-  using Form = typename System::form;
+  using Form = form_of<System, Q, P>;
   zero_like(q, dq);
   zero_like(p, dp);
   if constexpr (Form::second_order) {
-    for (std::size_t k = 0; k < length(q); ++k) dq.data()[k] = p.data()[k];
+    for (std::size_t k = 0; k < length(q); ++k) scalars(dq)[k] = scalars(p)[k];
   }
   unroll<Form::call_count>([&](auto call) CANONICA_INLINE {
     Form::template evaluate<decltype(call)::value>(callables_of(system), t, q, p, dq, dp);
   });
-  return length(dq) == length(q) && length(dp) == length(p);
+  return dimensions_of(dq) == dimensions_of(q) && dimensions_of(dp) == dimensions_of(p);
 }
 
 }  // namespace canonica::detail

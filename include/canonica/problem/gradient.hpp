@@ -79,13 +79,13 @@ class gradient {
     q_type x;
     p_type y;
     unroll<extent>([&](auto i) CANONICA_INLINE {
-      x.data()[i] = D::variable(q.data()[i], i);
-      if constexpr (has_p) y.data()[i] = D::variable(p.data()[i], extent + i);
+      scalars(x)[i] = D::variable(scalars(q)[i], i);
+      if constexpr (has_p) scalars(y)[i] = D::variable(scalars(p)[i], extent + i);
     });
     const D e = value(energy, t, x, y);
     unroll<extent>([&](auto i) CANONICA_INLINE {
-      if constexpr (has_p) dq.data()[i] = e.derivative[extent + i];
-      dp.data()[i] = -e.derivative[i];
+      if constexpr (has_p) scalars(dq)[i] = e.derivative[extent + i];
+      scalars(dp)[i] = -e.derivative[i];
     });
   }
 
@@ -116,13 +116,13 @@ class gradient {
     workspace& work = taken.front();
 
     const auto enter = [&](auto& variables, const auto& values, std::size_t first_node) {
-      set_length(variables, n);
-      D* const to = variables.data();
+      resize_like(values, variables);
+      D* const to = scalars(variables);
       if (work.numbered != n) {
         for (std::size_t i = 0; i < n; ++i)
           to[i] = D::along(T{}, ad::link::to_node(first_node + i));
       }
-      const T* const from = values.data();
+      const T* const from = scalars(values);
       for (std::size_t i = 0; i < n; ++i) to[i].value = from[i];
     };
     enter(work.q, q, 1);
@@ -140,8 +140,8 @@ class gradient {
     // At a pole of the energy an inner derivative of zero must not pass for no force.
     const T zero_if_finite = e.value * real_in<T>(0);
     for (std::size_t i = 0; i < n; ++i) {
-      if constexpr (has_p) dq.data()[i] = work.tape.take_derivative(n + i);
-      dp.data()[i] = zero_if_finite - work.tape.take_derivative(i);
+      if constexpr (has_p) scalars(dq)[i] = work.tape.take_derivative(n + i);
+      scalars(dp)[i] = zero_if_finite - work.tape.take_derivative(i);
     }
     kept = std::move(taken);
   }
@@ -149,9 +149,9 @@ class gradient {
   static void fail([[maybe_unused]] auto& dq, auto& dp) {
     const T not_a_number(static_cast<real_in<T>>(__builtin_nan("")));
     if constexpr (has_p) {
-      for (std::size_t i = 0; i < length(dq); ++i) dq.data()[i] = not_a_number;
+      for (std::size_t i = 0; i < length(dq); ++i) scalars(dq)[i] = not_a_number;
     }
-    for (std::size_t i = 0; i < length(dp); ++i) dp.data()[i] = not_a_number;
+    for (std::size_t i = 0; i < length(dp); ++i) scalars(dp)[i] = not_a_number;
   }
 };
 

@@ -5,14 +5,16 @@
 #include <utility>
 
 #include <canonica/problem/gradient.hpp>
+#include <canonica/problem/misuse.hpp>
 #include <canonica/problem/system.hpp>
 
 namespace canonica {
 namespace detail {
 
-inline constexpr reason unpaired_momenta{status::size_mismatch,
-                                         "a Hamiltonian system needs as many momenta as positions",
-                                         "reset the integrator with q and p of one length"};
+inline constexpr reason unpaired_momenta{
+    status::size_mismatch,
+    "a Hamiltonian system needs as many momenta as positions, in the same shape",
+    "reset the integrator with q and p of one length and shape"};
 
 template <callable H>
 struct hamiltonian_system {
@@ -21,7 +23,7 @@ struct hamiltonian_system {
   H energy;
 
   static error_code check_lengths(const container auto& q, const container auto& p) {
-    return length(q) == length(p) ? nullptr : &unpaired_momenta;
+    return correspond(q, p) ? nullptr : &unpaired_momenta;
   }
 
   template <class Time, container Q, container P>
@@ -30,7 +32,9 @@ struct hamiltonian_system {
     static_assert(
         matched,
         "canonica: a hamiltonian system needs as many momenta as positions, of the same type.");
-    if constexpr (matched) {
+    if constexpr (!matched) {
+      return;
+    } else if constexpr (can_differentiate<Q, P, ad::reverse_number<scalar_of<Q>>>()) {
       using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
       using G = gradient<plain, Q, P>;
       constexpr bool generic = differentiable_on<plain, typename G::number_type, Time,

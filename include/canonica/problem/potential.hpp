@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <canonica/problem/gradient.hpp>
+#include <canonica/problem/misuse.hpp>
 #include <canonica/problem/system.hpp>
 
 namespace canonica {
@@ -18,17 +19,20 @@ struct potential_system {
 
   template <class Time, container Q>
   CANONICA_INLINE void force(const Time& t, const Q& q, auto& ddq) {
-    using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
-    using G = gradient<plain, Q, absent>;
-    constexpr bool generic =
-        differentiable_on<plain, typename G::number_type, Time, typename G::q_type>;
-    static_assert(generic,
-                  "canonica: V is differentiated by calling it on other types, so it must be "
-                  "generic, take the time and the positions, and return the energy as it computes "
-                  "it: [](auto t, const auto& q) { return ...; }.");
-    if constexpr (generic) {
-      absent none;
-      G::find(unwrapped(energy), t, q, none, none, ddq);
+    if constexpr (can_differentiate<Q, Q, ad::reverse_number<scalar_of<Q>>>()) {
+      using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
+      using G = gradient<plain, Q, absent>;
+      constexpr bool generic =
+          differentiable_on<plain, typename G::number_type, Time, typename G::q_type>;
+      static_assert(
+          generic,
+          "canonica: V is differentiated by calling it on other types, so it must be "
+          "generic, take the time and the positions, and return the energy as it computes "
+          "it: [](auto t, const auto& q) { return ...; }.");
+      if constexpr (generic) {
+        absent none;
+        G::find(unwrapped(energy), t, q, none, none, ddq);
+      }
     }
   }
 };

@@ -57,7 +57,7 @@ template <class F, class Output, class... Inputs>
 concept loses_output =
     std::invocable<F&, const Inputs&..., Output> && (requires(F& f, const Inputs&... inputs) {
       f(inputs..., {});
-    } || !std::invocable<F&, const Inputs&..., uncopyable<Output>&>);
+    } || (!std::is_final_v<Output> && !std::invocable<F&, const Inputs&..., uncopyable<Output>&>));
 
 /// f(inputs..., output), or one readable error.
 template <callable F, std::semiregular Output, std::semiregular... Inputs>
@@ -65,10 +65,11 @@ CANONICA_INLINE inline void call(F& wrapper, Output& output, const Inputs&... in
   auto& f = unwrapped(wrapper);
   using plain = std::remove_reference_t<decltype(f)>;
   constexpr bool fits = std::invocable<plain&, const Inputs&..., Output&>;
-  static_assert(fits || accepts_simd<F>,
-                "canonica: the callable does not fit its form. It takes (t, y, dy) in first_order, "
-                "(t, q, ddq) in second_order, (t, q, p, out) in partitioned, and (t, p, dq) or "
-                "(t, q, dp) in separable; inputs are const, and have the state's type.");
+  static_assert(
+      fits || accepts_simd<F>,
+      "canonica: the callable does not fit its form. It takes (t, y, dy) in first_order, "
+      "(t, q, ddq) or (t, q, v, ddq) in second_order, (t, q, p, out) in partitioned, and "
+      "(t, p, dq) or (t, q, dp) in separable; inputs are const, and have the state's type.");
   static_assert(fits || !accepts_simd<F>,
                 "canonica: a vectorized callable takes the time, the const inputs and the output "
                 "of its form, all generic: (auto t, const auto& y, auto& dy).");
@@ -113,13 +114,24 @@ struct separable_system {
   CANONICA_INLINE void force(const auto& t, const auto& q, auto& dp) { call(g, dp, t, q); }
 };
 
+/// A callable that can do without the velocity is not given it.
+template <class G, class Time, class Q, class P>
+concept needs_velocity = !std::invocable<G, const Time&, const Q&, P&> &&
+                         std::invocable<G, const Time&, const Q&, const P&, P&>;
+
 template <callable G>
 struct second_order_system {
   using form = second_order_form;
   static constexpr bool simd = accepts_simd<G>;
+  template <class Time, class Q, class P>
+  static constexpr bool reads_velocity =
+      needs_velocity<decltype(unwrapped(std::declval<G&>())), Time, Q, P>;
   G g;
 
   CANONICA_INLINE void force(const auto& t, const auto& q, auto& ddq) { call(g, ddq, t, q); }
+  CANONICA_INLINE void force(const auto& t, const auto& q, const auto& v, auto& ddq) {
+    call(g, ddq, t, q, v);
+  }
 };
 
 }  // namespace detail
@@ -152,7 +164,7 @@ constexpr detail::separable_system<F, G> separable(F f, G g) {
   return {std::move(f), std::move(g)};
 }
 
-/// q'' = g, with g(t, q, ddq). The integrator's p is the velocity.
+/// q'' = g, with g(t, q, ddq) or g(t, q, v, ddq). The integrator's p is the velocity v.
 template <detail::callable G>
 constexpr detail::second_order_system<G> second_order(G g) {
   return {std::move(g)};

@@ -12,7 +12,7 @@ namespace canonica {
 /// An integrator for method M at time t0, with the state y0, or q0 and p0. Misuse is reported by
 /// detail::usable_together rather than by constraints, so that the message names the cure.
 template <class M, detail::solver Solver = fixed_point, std::move_constructible System,
-          std::copyable Time, std::copyable Q, std::copyable P = detail::absent>
+          std::copyable Time, class Q, class P = detail::absent>
 [[nodiscard]] auto make_integrator(System system, const Time& t0, const Q& q0, const P& p0 = {}) {
   if constexpr (detail::usable_together<M, System, Q, P>()) {
     return integrator<M, Solver, System, Q, P>(std::move(system),

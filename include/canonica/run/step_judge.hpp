@@ -341,9 +341,11 @@ class step_judge {
 
       probe.set_reference();
       const R duration = E::form::second_order ? R(h * h) : h;
-      for (int trial = 0; trial < spreading_trials; ++trial)
-        probe.measure([&](const R& /*y*/, std::size_t n) { return R(duration * known[n]); },
-                      evaluate_side);
+      // Any further unknowns are the velocities of a second-order system.
+      const auto spread = [&](const R& /*y*/, std::size_t n) {
+        return n < count_ ? R(duration * known[n]) : R(h * known[n - count_]);
+      };
+      for (int trial = 0; trial < spreading_trials; ++trial) probe.measure(spread, evaluate_side);
       probe.each_response([&](const R& /*change*/, const R& noise, std::size_t n) {
         // This noise has been integrated, so it is smooth enough not to be magnified.
         known[n] = larger<R>(known[n], noise / (noise_gain * h));

@@ -68,7 +68,7 @@ class stage_equations {
  public:
   using method_type = M;
   using system_type = System;
-  using form = typename System::form;
+  using form = form_of<System, Q, P, lanes_of<real_of<Q>, Members>>;
   using q_type = Q;
   using p_type = P;
   using R = real_of<Q>;
@@ -225,9 +225,9 @@ class stage_equations {
     form::template evaluate<Call>(callables_of(system), N(t + (t_carry + h * fraction)),
                                   input<call.reads, q_index>({}), input<call.reads, p_index>({}),
                                   written.slope, written.slope);
-    if (length(written.slope) != length(written.value)) [[unlikely]] {
+    if (dimensions_of(written.slope) != dimensions_of(written.value)) [[unlikely]] {
       written.output_was_resized = true;
-      set_length(written.slope, length(written.value));
+      resize_like(written.value, written.slope);
     }
     if constexpr (Call == 0 && Members == 1) ++work.evaluations;
   }

@@ -45,9 +45,10 @@ constexpr bool outruns_weights() {
 }
 
 /// Stops the compilation with one message, or returns true.
-template <class M, class System, class Q, class P>
+template <class M, class System, class Q, class P, bool CalledOnThese = true>
 consteval bool usable_together() {
-  if constexpr (!usable_problem<tableau<M>, tableau_pair<M>, splitting<M>, System, Q, P>()) {
+  if constexpr (!usable_problem<tableau<M>, tableau_pair<M>, splitting<M>, System, Q, P,
+                                CalledOnThese>()) {
     return false;
   } else {
     constexpr bool enough_digits = !outruns_weights<M, real_of<Q>>();

@@ -105,17 +105,21 @@ class variable {
     set_length(change, size());
     if constexpr (HasStages) {
       for (auto& block : stages) {
-        set_length(block, in_place ? length(value) : size());
+        if constexpr (in_place) {
+          resize_like(value, block);
+        } else {
+          set_length(block, size());
+        }
         clear(flat<V>(block));
       }
       if constexpr (Layout.right_looking) {
         for (auto& block : partial_sums) set_length(block, size());
       }
-      if constexpr (!in_place && !local_arguments) set_length(input_, length(value));
+      if constexpr (!in_place && !local_arguments) resize_like(value, input_);
     }
     if constexpr (HasIncrements) {
       for (auto& block : increments) set_length(block, size());
-      if constexpr (keeps_slope) set_length(slope, length(value));
+      if constexpr (keeps_slope) resize_like(value, slope);
       if constexpr (Layout.approximated) {
         for (auto& blocks : anchors) {
           for (auto& block : blocks) set_length(block, size());
@@ -170,7 +174,7 @@ class variable {
   /// Zeros, for the callable to write its slope into.
   CANONICA_INLINE decltype(auto) blank_output() {
     if constexpr (keeps_slope) {
-      set_length(slope, length(value));
+      resize_like(value, slope);
       if (!defers || !std::exchange(slope_is_blank, false)) clear(flat<called>(slope));
       return (slope);
     } else {
@@ -184,7 +188,7 @@ class variable {
   template <bool Defer>
   CANONICA_INLINE void store_increments(position unit, const argument& output,
                                         const stage_row<N, Layout>& hb, const auto& where) {
-    if (length(output) != length(value)) {
+    if (dimensions_of(output) != dimensions_of(value)) {
       output_was_resized = true;
     } else if constexpr (Defer && defers) {
       deferred = increments[unit.block].data();

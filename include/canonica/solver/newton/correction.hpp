@@ -45,8 +45,8 @@ std::optional<dense_tableau> splittable_tableau() {
 template <equations E>
 stage_coupling coupling_of(const E& equations) {
   const auto& method = E::method();
-  const auto q = E::form::second_order ? dense_tableau_of(method.p.weight, method.second_order.eta)
-                                       : dense_tableau_of(method.q.weight, method.q.mu);
+  const auto q = positions_only<E> ? dense_tableau_of(method.p.weight, method.second_order.eta)
+                                   : dense_tableau_of(method.q.weight, method.q.mu);
   return {q, dense_tableau_of(method.p.weight, method.p.mu),
           static_cast<dense_index>(equations.q.size())};
 }
@@ -63,7 +63,7 @@ void each_component(E& equations, const auto& body) {
 /// body(increment, the value it is added to, j, n) for stage j of unknown number n.
 template <equations E>
 void each_increment(E& equations, const auto& body) {
-  std::size_t n = 0;
+  std::size_t n = first_with_increments(equations);
   each_variable(equations, [&]<class Part>(Part& part) {
     if constexpr (Part::has_increments) {
       for (std::size_t k = 0; k < part.size(); ++k, ++n) {
@@ -84,7 +84,7 @@ class newton_correction {
   newton_correction(const E& equations, const std::optional<dense_tableau>& splitting)
       : jacobian_(equations),
         linear_(coupling_of(equations), splitting, static_cast<dense_index>(unknowns_of(equations)),
-                E::form::second_order),
+                positions_only<E>),
         d_(unknowns_of(equations)),
         balancing_(static_cast<dense_index>(d_)),
         unit_(d_),
@@ -120,7 +120,7 @@ class newton_correction {
     });
     equations.evaluate_all();
     // In the second-order form h L, not L, has the unit of a position.
-    const W to_position = E::form::second_order ? W(equations.h) : W(1);
+    const W to_position = positions_only<E> ? W(equations.h) : W(1);
     bool finite = true;
     each_increment(equations, [&](const R& increment, const R& /*value*/, std::size_t j,
                                   std::size_t n) {
@@ -135,7 +135,7 @@ class newton_correction {
       solve_linear(equations, largest);
       const W unscale = largest / to_position;
       for (std::size_t j = 0; j < s; ++j) {
-        for (std::size_t n = 0; n < d_; ++n)
+        for (std::size_t n = first_with_increments(equations); n < d_; ++n)
           increments_[j * d_ + n] +=
               static_cast<R>(W(W(linear_.x.data()[j * d_ + n]) * unscale * unit_[n]));
       }
@@ -202,7 +202,7 @@ class newton_correction {
     balancing_.apply(linear_.k);
     for (std::size_t n = 0; n < d_; ++n)
       unit_[n] = W(jacobian_.unit(n)) * W(balancing_.factor(static_cast<dense_index>(n)));
-    const bool stiff = !E::form::second_order && s > 1 && jacobian_.stiffness() > great_stiffness &&
+    const bool stiff = !positions_only<E> && s > 1 && jacobian_.stiffness() > great_stiffness &&
                        linear_.has_whole();
     return linear_.factorise(cautious || stiff, equations.work.factorisations) ? nullptr
                                                                                : &singular_matrix;
@@ -238,7 +238,8 @@ class newton_correction {
 
   /// Dividing by `largest` keeps the residuals of any precision within the range of double.
   void solve_linear(const E& equations, const W& largest) {
-    const std::size_t q_count = E::form::second_order ? 0 : equations.q.size();
+    const std::size_t q_count = positions_only<E> ? 0 : equations.q.size();
+    const std::size_t first = first_with_increments(equations);
     const W inverse = 1 / largest;
     for (std::size_t j = 0; j < s; ++j) {
       for (std::size_t n = 0; n < d_; ++n)
@@ -247,7 +248,9 @@ class newton_correction {
       add_image(image_, 1, linear_.k, column_);
       const auto q_weight = static_cast<double>(E::method().q.weight[j]);
       const auto p_weight = static_cast<double>(E::method().p.weight[j]);
-      for (std::size_t n = 0; n < d_; ++n) {
+      // Positions without increments follow from the velocities exactly, so they have no residual.
+      for (std::size_t n = 0; n < first; ++n) linear_.x.data()[j * d_ + n] = 0;
+      for (std::size_t n = first; n < d_; ++n) {
         linear_.x.data()[j * d_ + n] = static_cast<double>(W(residual_[j * d_ + n] * inverse)) +
                                        (n < q_count ? q_weight : p_weight) * image_.data()[n];
       }

@@ -41,16 +41,16 @@ class linearisation {
     for (R square = 1; square > epsilon<R>(); square /= 4) root_epsilon_ /= 2;
   }
 
-  /// Finds K = h J, or h^2 J for a second-order system, at `point`.
+  /// Finds K = h J, or h^2 J if the positions alone are unknowns, at `point`.
   error_code find(E& equations) {
-    factor_ = E::form::second_order ? R(equations.h * equations.h) : equations.h;
+    factor_ = positions_only<E> ? R(equations.h * equations.h) : equations.h;
     resized_ = !point.evaluate(equations);
     if (resized_) return &resized_output;
     for (std::size_t k = 0; k < d_; ++k) {
       component& c = components_[k];
       c = {.slope = point.slope(k)};
       if (is_finite(c.slope)) c.movement = magnitude<R>(factor_ * c.slope);
-      if constexpr (E::form::second_order)
+      if constexpr (positions_only<E>)
         c.movement += magnitude<R>(equations.h * equations.p.components()[k]);
     }
     if (const error_code failure = first_columns(equations)) return failure;

@@ -28,6 +28,17 @@ std::size_t unknowns_of(const E& equations) {
   return equations.q.size();
 }
 
+/// Whether the positions alone are unknowns, as for q'' = g(t, q). A force that takes the velocity
+/// is linearised as the first-order system (q, v)' = (v, g), though only v has increments.
+template <equations E>
+inline constexpr bool positions_only = E::form::second_order && !E::form::has_stages(p_index);
+
+/// The number of the first unknown that has increments.
+template <equations E>
+std::size_t first_with_increments(const E& equations) {
+  return E::form::second_order && !positions_only<E> ? equations.q.size() : 0;
+}
+
 template <equations E>
 class linearisation_point {
   using R = typename E::R;
@@ -46,14 +57,15 @@ class linearisation_point {
         p_(value_of(equations.p)),
         dp_(p_),
         q_count_(equations.q.size()),
-        count_(unknowns_of(equations)) {
-    if constexpr (given) matrix_.resize(order(), order());
+        count_(unknowns_of(equations)),
+        first_row_(first_with_increments(equations)) {
+    if constexpr (given) matrix_.resize(rows(), order());
   }
 
   R& at(std::size_t k) { return component(q_, p_, k); }
-  /// Of a second-order system, the acceleration.
+  /// If the positions alone are unknowns, the acceleration.
   const R& slope(std::size_t k) {
-    return component(dq_, dp_, E::form::second_order ? q_count_ + k : k);
+    return component(dq_, dp_, positions_only<E> ? q_count_ + k : k);
   }
 
   /// False if the callable changed the length of its output.
@@ -66,7 +78,7 @@ class linearisation_point {
   bool ask_jacobian(E& equations, R* columns)
     requires given
   {
-    matrix_.resize(order(), order());
+    matrix_.resize(rows(), order());
     for (Eigen::Index i = 0; i < matrix_.size(); ++i) matrix_.data()[i] = T{};
     if constexpr (!two_states) {
       ask(callables_of(equations.system).jacobian, t, q_);
@@ -75,16 +87,20 @@ class linearisation_point {
     } else {
       static_assert(!given, "canonica: with_jacobian needs q and p to hold the same scalar.");
     }
-    if (matrix_.rows() != order() || matrix_.cols() != order()) return false;
+    if (matrix_.rows() != rows() || matrix_.cols() != order()) return false;
     // The real matrix of multiplication by a complex or dual entry has the columns entry * unit.
     constexpr std::size_t parts = parts_of<Q>;
+    const auto height = static_cast<std::size_t>(rows());
     for (std::size_t k = 0; k < count_; ++k) {
       T unit{};
       reinterpret_cast<R*>(&unit)[k % parts] = 1;
-      for (std::size_t i = 0; i < count_ / parts; ++i) {
-        const T image = matrix_.data()[k / parts * (count_ / parts) + i] * unit;
+      R* const column = columns + k * count_;
+      for (std::size_t i = 0; i < first_row_; ++i)
+        column[i] = k == first_row_ + i ? 1 : 0;  // q' = v
+      for (std::size_t i = 0; i < height; ++i) {
+        const T image = matrix_.data()[k / parts * height + i] * unit;
         for (std::size_t part = 0; part < parts; ++part)
-          columns[k * count_ + i * parts + part] = reinterpret_cast<const R*>(&image)[part];
+          column[first_row_ + i * parts + part] = reinterpret_cast<const R*>(&image)[part];
       }
     }
     return true;
@@ -97,12 +113,16 @@ class linearisation_point {
     return static_cast<Eigen::Index>(count_ / parts_of<Q>);
   }
 
+  [[nodiscard]] Eigen::Index rows() const {
+    return static_cast<Eigen::Index>((count_ - first_row_) / parts_of<Q>);
+  }
+
   template <callable J, std::semiregular... Inputs>
   void ask(J& jacobian, const Inputs&... inputs) {
     constexpr bool fits = std::invocable<J&, const Inputs&..., matrix&>;
     static_assert(
         fits,
-        "canonica: a Jacobian takes (t, y, J) in first_order, (t, q, J) in second_order and "
+        "canonica: a Jacobian takes (t, y, J) in first_order, (t, q, J) for g(t, q, ddq) and "
         "(t, q, p, J) otherwise, where J is a reference to a dynamic Eigen matrix.");
     if constexpr (fits) call(jacobian, matrix_, inputs...);
   }
@@ -120,6 +140,7 @@ class linearisation_point {
   P dp_;
   std::size_t q_count_;
   std::size_t count_;
+  std::size_t first_row_;  ///< that the user's Jacobian gives
   optional_member<given, matrix> matrix_;
 };
 

@@ -83,13 +83,20 @@ class residual_test {
     return std::ranges::all_of(components_, [](const component& c) { return c.unexplained == 0; });
   }
 
+  /// The probe counts only the unknowns that have increments.
+  static void each_response(const E& equations, noise_probe<E>& probe, const auto& body) {
+    const std::size_t first = first_with_increments(equations);
+    probe.each_response(
+        [&](const R& change, const R& noise, std::size_t n) { body(change, noise, first + n); });
+  }
+
   void allow_for_noise(E& equations, noise_probe<E>& probe, const R& rounding) {
     const auto reach = [&](const R& y, std::size_t n) {
       return R(2 * rounding * (magnitude(y) + components_[n].movement));
     };
     for (int trial = 0; trial < noise_trials && !explained(); ++trial) {
       probe.measure(reach, [&] { equations.evaluate_all(); });
-      probe.each_response([&](const R& /*change*/, const R& noise, std::size_t n) {
+      each_response(equations, probe, [&](const R& /*change*/, const R& noise, std::size_t n) {
         if (2 * noise >= components_[n].unexplained) components_[n].unexplained = 0;
       });
     }
@@ -111,7 +118,7 @@ class residual_test {
         place = next;
         if (place == 0) break;
         equations.evaluate_all();
-        probe.each_response([&](const R& change, const R& /*noise*/, std::size_t n) {
+        each_response(equations, probe, [&](const R& change, const R& /*noise*/, std::size_t n) {
           components_[n].difference += R(place % 2 == 0 ? 1 : -4) * change;
           components_[n].response = larger(components_[n].response, magnitude(change));
         });
