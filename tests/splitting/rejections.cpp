@@ -17,6 +17,12 @@ void misuse() {
                                         std::array{1.0})
       .advance(1.0, 0.1);
 #endif
+#ifdef REJECT_SPLITTING_VELOCITY  // A force that takes the velocity needs the latter
+  const auto drag = [](auto /*t*/, const auto& /*q*/, const auto& v, auto& ddq) { ddq[0] = -v[0]; };
+  (void)cn::make_integrator<cn::verlet>(cn::second_order(drag), 0.0, std::array{1.0},
+                                        std::array{1.0})
+      .advance(1.0, 0.1);
+#endif
 #ifdef REJECT_SPLITTING_SHORT_WEIGHTS  // more digits than the method's weights
   (void)cn::make_integrator<cn::blanes_moan<4>>(cn::second_order(spring), 0.0, std::array{1.0L},
                                                 std::array{1.0L})
