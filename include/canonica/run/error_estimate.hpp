@@ -93,6 +93,10 @@ class spectral_estimate {
   static constexpr double slowest_rate = 0.22;
   /// A term is never known better than to this many units of rounding of the first.
   static constexpr int tail_noise = 64;
+  /// A tail that is this fraction of the rounding of its component is harmless. It must still be
+  /// small beside the first terms, so that no step jumps from a weak force over a strong one.
+  static constexpr double harmless_tail = 0x1p-6;
+  static constexpr double resolved_tail = 0x1p-6;
   /// The defect at the ends is the next term of the spectrum. It is rough if that is not far below
   /// the last `upper_terms`, which are too many to vanish together by chance. A kink gives a ratio
   /// of about 0.3, and a smooth force one of rate^upper_terms.
@@ -125,8 +129,17 @@ class spectral_estimate {
     const C last = term<V, C>(equations, k, terms - 1);
     // Any one term may vanish by symmetry, so the last three are set against the first two.
     const C scale = C(1) / (mean + trend * C(inverse_rate_) + C(tiny<R>()));
-    const C excess = C(weight_[0]) * (defect * scale) + C(weight_[1]) * (last * scale) +
-                     C(weight_[2]) * (term<V, C>(equations, k, terms - 2) * scale);
+    const C before_last = term<V, C>(equations, k, terms - 2);
+    C excess = C(weight_[0]) * (defect * scale) + C(weight_[1]) * (last * scale) +
+               C(weight_[2]) * (before_last * scale);
+    // The noise of a slope that is a difference of larger terms does not shrink with the step. It
+    // must not hold the steps down where it cannot change the component.
+    const C harmless =
+        C(R(harmless_tail) * epsilon<R>()) * magnitude(load<C>(part.components() + k));
+    const C tail = defect + last + before_last;
+    const C allowed = -larger<C>(-harmless, C(C(R(-resolved_tail)) * (mean + trend)));
+    if (any_lane(tail < excess * allowed)) [[unlikely]]
+      assign_where(tail < excess * allowed, excess, C(tail / allowed));
     return {excess, defect, last, C(mean + trend)};
   }
 

@@ -89,6 +89,9 @@ class step_controller {
   static constexpr int first_of_scale = 8;
   static constexpr int first_of_span = 16;
   static constexpr int first_unknown = 1 << 16;
+  /// No run could be made of steps so short beside its span, so such a scale is that of a component
+  /// which is passing zero.
+  static constexpr double shortest_of_span = 0x1p-40;
 
   /// No step is shorter than so many units of rounding of the longest. Closer to a collision the
   /// distance would be lost in the rounding of the positions, and the step could jump over it.
@@ -187,7 +190,8 @@ class step_controller {
     }
     if (const error_code failure = judge_.find_start_slope(equations, control)) return failure;
     if (anew) {
-      const R scale = judge_.time_scale(equations);
+      R scale = judge_.start_time_scale(equations);
+      if (is_finite(span) && scale < R(shortest_of_span) * span) scale = 0;
       const R first = scale != 0 ? smaller<R>(scale / first_of_scale, span / first_of_span)
                                  : R((is_finite(span) ? span : R(1)) / first_unknown);
       control.next = larger(first, tiny<R>());
@@ -212,9 +216,13 @@ class step_controller {
     if (solved && found.rough && is_faint(found.roughness)) {
       control.roughness = larger(control.roughness, found.roughness);
       if (++control.strikes >= most_strikes || at_shortest) {
-        control.noise_floor = larger<R>(control.noise_floor, floor_margin * control.roughness);
+        const R floor = floor_margin * control.roughness;
         forget_strikes(control);
-        return nullptr;
+        // Under the same floor, the same step would only fail again.
+        if (floor > control.noise_floor) {
+          control.noise_floor = floor;
+          return nullptr;
+        }
       }
     } else if (solved && found.rough) {
       forget_strikes(control);

@@ -19,6 +19,7 @@
 #include <canonica/run/automatic.hpp>
 #include <canonica/run/error_estimate.hpp>
 #include <canonica/run/heap_box.hpp>
+#include <canonica/run/time_scale.hpp>
 #include <canonica/solver/noise.hpp>
 
 namespace canonica::detail {
@@ -81,25 +82,9 @@ class step_judge {
     control.has_slope = true;
   }
 
-  /// The shortest time in which a component would change by its own size, or 0 if none shows one.
-  /// The start slope must have just been found.
-  [[nodiscard]] R time_scale(const E& equations) const {
-    using elementary::sqrt;
-    R shortest = 0;
-    const auto offer = [&](const R& time) {
-      if (time > 0 && is_finite(time) && (shortest == 0 || time < shortest)) shortest = time;
-    };
-    const auto scan = [&](const auto& part, const auto& slope, bool twice) {
-      for (std::size_t k = 0; k < part.size(); ++k) {
-        if (flat<R>(slope)[k] == 0) continue;
-        const R ratio = magnitude<R>(part.components()[k] / flat<R>(slope)[k]);
-        offer(twice ? R(sqrt(ratio)) : ratio);
-      }
-    };
-    scan(equations.q, point_->dq, false);
-    if constexpr (E::form::has_p) scan(equations.p, point_->dp, false);
-    if constexpr (E::form::second_order) scan(equations.q, point_->dp, true);
-    return shortest;
+  /// See time_scale(). The start slope must have just been found.
+  [[nodiscard]] R start_time_scale(const E& equations) const {
+    return time_scale(equations, point_->dq, point_->dp);
   }
 
   /// Judges the step that `main` has proposed, which ends at t_end.
@@ -247,7 +232,8 @@ class step_judge {
     const R h = magnitude(equations.h);
     const bool doubtful = control.doubtful_left > 0;
     const bool has_floor = control.noise_floor > 0;
-    const bool close = has_floor || (doubtful && closer_look * h <= control.doubtful_length);
+    const bool close = has_floor || (doubtful && closer_look * h <= control.doubtful_length) ||
+                       (!doubling && barely_moves(equations, R(larger(control.longest, h) / h)));
     each_slope(equations, [&]<std::size_t V>(const auto& part, index_constant<V> v,
                                              std::size_t first) {
       const auto reach = [&](std::size_t k) {
