@@ -360,13 +360,33 @@ TEST_CASE("jumps and the ends of a domain, with any steps") {
   CHECK((count == 1 && std::abs(run.t() - 1 / 0.3) < 1e-12));
 }
 
+TEST_CASE_TEMPLATE("a fall ends exactly at the floor, whatever the force is below it", M,
+                   cn::gauss<3>, splitting) {
+  dice random(7);
+  for (int trial = 0; trial < 24; ++trial) {
+    const function below[]{[](double, const pair&, const pair&) { return 50.0; },
+                           [](double, const pair& q, const pair&) { return -2 - 100 * q[0]; },
+                           [](double, const pair&, const pair&) { return std::nan(""); }};
+    const force f = [&](double t, const pair& q, pair& a) {
+      a[0] = q[0] > 0 ? -2 : below[trial % 3](t, q, q);
+    };
+    auto run = particle<M>(f, {1, 0}, {0, 0});
+    const double way = trial % 2 == 0 ? 1 : -1;
+    INFO("trial ", trial);
+    REQUIRE(cn::advance(run, 2 * way, random.between(0.02, 0.15), cn::stop_at(height)).status() ==
+            cn::status::stopped);
+    const auto at = cn::where_stopped(run).value();
+    CHECK(std::abs(at.t - way) + std::abs(at.p[0] + 2 * way) < 1e-12);
+  }
+}
+
 TEST_CASE("with the long steps of a splitting, events have its order and none is missed") {
   const auto run = particle<splitting>(spring_force, {1, 0}, {0, 0});
   const auto error = [&](double h, double level) {
     const function g = [=](double, const pair& q, const pair&) { return q[0] - level; };
     times expected;
     for (int k = 0; k < 10; ++k)
-      expected.push_back(2 * pi * ((k + 1) / 2) + (k % 2 == 0 ? 1 : -1) * std::acos(level));
+      expected.push_back(pi * (k + k % 2) + (k % 2 == 0 ? 1 : -1) * std::acos(level));
     return distance(events_of(run, 32.0, h, g), expected);
   };
   CHECK(std::log2(error(1, 0.3) / error(0.5, 0.3)) > 5.5);
