@@ -42,6 +42,8 @@ class Show(Case):
     def test_gauss_in_closed_form(self):
         found = self.show("gauss 2")
         self.assertEqual(found["a"], [["1/4", "1/4 - sqrt(3)/6"], ["1/4 + sqrt(3)/6", "1/4"]])
+        self.assertEqual([found[key + "order_fails"] for key in ("separable_", "nystrom_")],
+                         [{"tree": tree, "residual": "-1/180"} for tree in ("q[p^4]", "p[t^4]")])
         self.assertEqual(found["assumptions"], {"B": 4, "C": 2, "D": 2})
         self.assertIn("R(z) = (1 + 1/2 z + 1/12 z^2) / (1 - 1/2 z + 1/12 z^2)",
                       self.output("show", "gauss", 2))
@@ -65,6 +67,36 @@ class Show(Case):
         for method in ("gauss 1", "gauss 3", "gauss 5", "radau_iia 4", "lobatto_iiia_iiib 2",
                        "radau_ia_pair 4", "hbvm 4 2", "rk skew 1 -50 interpolatory -1 1/3 2"):
             self.round_trip(method)
+
+    def test_conserved_degree(self):
+        for method, degree in [("hbvm 4 2", 4), ("hbvm 7 3", 4), ("hbvm 20 3", 13), ("hbvm 5 4", 2),
+                               ("gauss 5", 2), ("radau_iia 3", 1), ("lobatto_iiia_iiib 3", 1),
+                               ("rk collocation 1 lobatto 3", 4), ("verlet", 1)]:
+            with self.subTest(method):
+                self.assertEqual(self.show(method)["conserved_degree"], degree)
+                self.assertEqual(self.check(self.output("show", method))["conserved_degree"], degree)
+        self.assertIn("polynomial H up to degree 4", self.output("show", "hbvm 4 2"))
+
+    def test_a_free_parameter(self):
+        family = "rk skew 1 any gauss 3"
+        found = self.show(family)
+        self.assertEqual([found[key] for key in ("name", "symplectic", "symmetric", "order")],
+                         ["rk<kernel::skew<1, any>, rule::gauss<3>>", True, True, 4])
+        residual = found["order_fails"]["residual"].replace("^", "**")
+        self.assertEqual([abs(eval(residual.replace("lambda", x))) < 1e-15 for x in "01"], [False, True])
+        # The paper's first table is kept with lambda = 1/2.
+        ours = re.sub(r"(?<=[\d}])\\lambda", r"\\cdot 0.5", self.output("show", family, "-f", "latex"))
+        for x, y in zip(values_in(ours), values_in(sample("tableaux/paper_1.tex"))):
+            self.assertAlmostEqual(x, y, delta=1e-15)
+        for method in ("rk skew 2 {} gauss 5", "prk<general<1, 1, legendre<1, 2, {}>>, radau_left<4>>"):
+            rows, at_two = self.show(method.format("any"))["a"], self.show(method.format(2))["a"]
+            for entry, value in zip(sum(rows, []), sum(at_two, [])):
+                self.assertAlmostEqual(eval(entry.replace("lambda", "2")), float(value), delta=1e-15)
+        lacking = self.show("rk<general<2, 2, legendre<2, 2, any_times<-1/2>>>, gauss<4>>")
+        self.assertIn("at lambda = 1", lacking["symplecticity_fails"]["residual"])
+        for form in ("cpp", "python"):
+            self.refused(USAGE, "give the free parameter a value", "show", family, "-f", form)
+        self.refused(USAGE, "expected a number", "show", "gauss any")
 
     def test_list(self):
         families = {f["name"]: f for f in json.loads(self.output("list", "-f", "json"))["families"]}
