@@ -62,9 +62,9 @@ std::map<long, rung> climb(const entrant& who, double longest,
     flat_rungs = best < 1e-10 && now.error.energy > best * 0.7 ? flat_rungs + 1 : 0;
     best = std::min(best, now.error.energy);
     // A step so long that the iteration hardly converges is slow too, and no reason to stop.
-    if (now.seconds > longest * (now.error.energy < 1e-3 ? 1 : 10) ||
-        (best < 2e-14 && flat_rungs > 0))
-      break;
+    const bool is_too_long = !(now.error.energy < 1e-3) || now.iterations > 15;
+    if (now.seconds > longest * (is_too_long ? 20 : 1)) break;
+    if (best < 2e-14 && flat_rungs > 0 && !is_too_long) break;
   }
   return ladder;
 }

@@ -110,7 +110,7 @@ def peers(problem: Problem, heyoka: Any, rebound: Any) -> Iterator[Peer]:
             prepare = partial(taylor, heyoka, problem, high)
             yield Peer(
                 "heyoka",
-                lambda level: [level * 10.0**-power for power in range(7)],
+                lambda level: [level * 10.0**-power for power in range(-2, 7)],
                 partial(prepare, compact),
                 partial(prepare, len(problem.start) > 8),
             )

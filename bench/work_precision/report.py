@@ -132,7 +132,7 @@ def table(by_problem: dict[str, list[Point]], level: float) -> None:
         "method, steps an output": lambda p: f"`{p.method.split()[1]}`, {p.effort}",
         "time in ms": lambda p: f"{p.ms:.3g}",
         "iterations a step": lambda p: f"{p.iterations_a_step:.1f}",
-        "share of the force": lambda p: f"{p.force_ms / p.ms:.0%}",
+        "share of the force": lambda p: f"{p.force_ms / p.ms:.0%}" if p.force_ms < inf else "-",
     }.items():
         row([title, *(cell(p) if p else "-" for p in ours)])
     for line in list(STYLES)[1:]:
@@ -140,10 +140,11 @@ def table(by_problem: dict[str, list[Point]], level: float) -> None:
 
 
 def ratio(points: list[Point], line: str, level: float, ours: Point | None) -> str:
-    """A star marks a line that comes only within ten times the level, and gives its best error."""
+    """A star marks a line that rounding keeps above the level, but within ten times of it. Its time
+    is that for twice its least error."""
     least = min((p.energy_error for p in points if p.line == line), default=inf)
-    theirs = quickest(points, line, max(level, least)) if least <= 10 * level else None
-    if not theirs or not ours:
+    theirs = quickest(points, line, level if least <= level else 2 * least)
+    if not theirs or not ours or least > 10 * level:
         return "-"
     return f"{theirs.ms / ours.ms:.3g}" + ("*" if least > level else "")
 
