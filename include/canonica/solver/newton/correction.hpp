@@ -32,13 +32,13 @@ dense_tableau dense_tableau_of(const R (&weight)[S], const R (&mu)[S][S]) {
 
 /// The method as the splitting needs it, if it is one symmetric symplectic tableau.
 template <equations E>
-std::optional<dense_tableau> splitting_of() {
+std::optional<dense_tableau> tableau_to_split() {
   // The stored matrix is symplectic exactly, but symmetric only to its rounding.
   const double rounding =
       64 * larger(static_cast<double>(epsilon<typename E::R>()), epsilon<double>());
   auto q = dense_tableau_of(E::method().q.weight, E::method().q.mu);
   const auto p = dense_tableau_of(E::method().p.weight, E::method().p.mu);
-  if (q.weight == p.weight && q.mu == p.mu && splits(q, rounding)) return q;
+  if (q.weight == p.weight && q.mu == p.mu && has_triangular_split(q, rounding)) return q;
   return std::nullopt;
 }
 

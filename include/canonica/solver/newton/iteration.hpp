@@ -26,7 +26,7 @@ class newton_iteration {
 
  public:
   explicit newton_iteration(const E& equations) {
-    const auto splitting = splitting_of<E>();
+    const auto splitting = tableau_to_split<E>();
     const std::size_t order = unknowns_of(equations) * (splitting ? 1 : E::s);
     too_large_ = order > largest_order;
     if (order == 0 || too_large_) return;

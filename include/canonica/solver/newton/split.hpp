@@ -28,7 +28,7 @@
 namespace canonica::detail {
 
 /// Whether a method has the structure that the splitting needs, to within `rounding`.
-inline bool splits(const dense_tableau& method, double rounding) {
+inline bool has_triangular_split(const dense_tableau& method, double rounding) {
   const dense_index last = method.weight.size() - 1;
   for (dense_index i = 0; i <= last; ++i) {
     if (!(method.weight(i) > 0) || std::abs(method.weight(i) - method.weight(last - i)) > rounding)
