@@ -36,7 +36,13 @@ constexpr outcome with_warning(outcome result, const warning_note& note);
 /// The time, the step, the cause and the usual remedy.
 inline std::string describe(const reason& why, long double t, long double h) {
   std::array<char, 96> where{};
-  std::snprintf(where.data(), where.size(), "at t = %.15Lg with h = %.15Lg: ", t, h);
+  if constexpr (sizeof(long double) == sizeof(double)) {
+    // After -mlong-double-64, the C library may still expect a wider long double.
+    std::snprintf(where.data(), where.size(),
+                  "at t = %.15g with h = %.15g: ", static_cast<double>(t), static_cast<double>(h));
+  } else {
+    std::snprintf(where.data(), where.size(), "at t = %.15Lg with h = %.15Lg: ", t, h);
+  }
   return std::string(where.data()) + why.cause + "; " + why.remedy;
 }
 
