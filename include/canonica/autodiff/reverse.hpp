@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <canonica/autodiff/functions.hpp>
+#include <canonica/base/throw.hpp>
 
 namespace canonica::detail::ad {
 
@@ -75,7 +76,7 @@ class tape {
 
   CANONICA_RARE void grow() {
     const std::size_t capacity = 2 * used_ + 64;
-    if (inputs_ + capacity > UINT32_MAX) throw std::bad_alloc();  // a link holds 32 bits
+    if (inputs_ + capacity > UINT32_MAX) throw_error(std::bad_alloc());  // a link holds 32 bits
     nodes_.resize(capacity);
   }
 

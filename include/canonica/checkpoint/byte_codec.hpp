@@ -145,11 +145,16 @@ class byte_reader {
       std::istringstream in{std::string(take(get<std::uint32_t>()))};
       in.imbue(std::locale::classic());
       R x = 0;
+
+#ifdef __cpp_exceptions
       try {
         good = good && in >> x;
       } catch (const std::runtime_error&) {  // Boost.Multiprecision's answer to bad digits
         good = false;
       }
+#else
+      good = good && in >> x;
+#endif
       return x;
     }
   }

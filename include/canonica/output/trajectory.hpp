@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 
+#include <canonica/base/throw.hpp>
 #include <canonica/run/step_sequence.hpp>
 
 namespace canonica {
@@ -43,7 +44,7 @@ class trajectory_view : public std::ranges::view_base {
     std::size_t pending = 0;
 
     void require(error_code refusal) const {
-      if (refusal != nullptr) throw trajectory_error(report(refusal, run.t(), sequence.h));
+      if (refusal != nullptr) throw_error(trajectory_error(report(refusal, run.t(), sequence.h)));
     }
 
     progress& catch_up() {
@@ -59,7 +60,8 @@ class trajectory_view : public std::ranges::view_base {
           ended = true;
           resume.phase = advance_phase::idle;
         } else {
-          if (const outcome result = sequence.step(run); !result) throw trajectory_error(result);
+          if (const outcome result = sequence.step(run); !result)
+            throw_error(trajectory_error(result));
           take_snapshot();
         }
       }
