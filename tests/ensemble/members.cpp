@@ -279,6 +279,32 @@ struct pendulum {
   }
 };
 
+TEST_CASE("floating-point flags that a force raises on any thread reach the caller") {
+  std::set<std::thread::id> callers;
+  std::mutex lock;
+  const auto force = [&, caller = std::this_thread::get_id()](double t, const state& q, state& a) {
+    pendulum{&callers, &lock}(t, q, a);
+    [[maybe_unused]] const bool is_elsewhere = std::this_thread::get_id() != caller;
+#ifdef _OPENMP
+    if (!is_elsewhere) return;
+#endif
+    std::feraiseexcept(FE_DIVBYZERO);
+  };
+  use_threads(2);
+#ifdef _OPENMP
+  const std::vector<state> starts(8, {1e-3, 1});
+#else
+  const std::vector<state> starts(8, {1, 1});
+#endif
+  auto swarm = cn::make_ensemble<gauss2>(cn::second_order(force), 0.0, starts, starts);
+  std::feclearexcept(FE_ALL_EXCEPT);
+  std::feraiseexcept(FE_OVERFLOW);
+  const bool ran = static_cast<bool>(swarm.advance(0.1, 0.1));
+  const int flags = std::fetestexcept(FE_DIVBYZERO | FE_OVERFLOW | FE_INVALID);
+  CHECK(ran);
+  CHECK(flags == (FE_DIVBYZERO | FE_OVERFLOW));
+}
+
 TEST_CASE("a plain callable runs on threads, with the integrator's bits") {
   std::set<std::thread::id> callers;
   std::mutex lock;

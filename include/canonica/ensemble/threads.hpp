@@ -46,18 +46,23 @@ struct batch_result {
 };
 
 /// A thread of the pool rounds and flushes to zero as the caller does, for as long as this lives.
+/// The flags that it raises meanwhile are added to `raised`.
 class scoped_fp_environment {
  public:
-  explicit scoped_fp_environment(const std::fenv_t& callers) {
+  scoped_fp_environment(const std::fenv_t& callers, std::atomic<int>& raised) : raised_(raised) {
     std::fegetenv(&own_);
     std::fesetenv(&callers);
   }
   scoped_fp_environment(const scoped_fp_environment&) = delete;
   scoped_fp_environment& operator=(const scoped_fp_environment&) = delete;
-  ~scoped_fp_environment() { std::fesetenv(&own_); }
+  ~scoped_fp_environment() {
+    raised_ |= std::fetestexcept(FE_ALL_EXCEPT);
+    std::fesetenv(&own_);
+  }
 
  private:
   std::fenv_t own_{};
+  std::atomic<int>& raised_;
 };
 
 /// Calls job(worker, first, count) on pieces that cover the members, with a Worker for each thread.
@@ -71,11 +76,12 @@ batch_result run_batch(const Model& model, std::span<member<Model>> members, con
   std::atomic<bool> ready = true;
   std::atomic<std::size_t> threads = 0;
   std::atomic<std::size_t> taken = 0;
+  std::atomic<int> raised = 0;
   std::fenv_t callers{};
   std::fegetenv(&callers);
 
   CANONICA_OMP(omp parallel if (members.size() > lanes)) {
-    const scoped_fp_environment environment(callers);
+    const scoped_fp_environment environment(callers, raised);
     std::unique_ptr<Worker> worker;
     const std::exception_ptr error = attempt([&] { worker = std::make_unique<Worker>(model); });
     if (error) ready = false;
@@ -107,6 +113,7 @@ batch_result run_batch(const Model& model, std::span<member<Model>> members, con
       }
     }
   }
+  std::feraiseexcept(raised & ~std::fetestexcept(FE_ALL_EXCEPT));
   refused.rethrow();
   return total;
 }
