@@ -13,7 +13,9 @@
 #include <utility>
 #include <vector>
 
+#include <canonica/base/throw.hpp>
 #include <canonica/ensemble.hpp>
+#include <canonica/interop/mpi_pointers.hpp>
 #include <canonica/interop/mpi_ranks.hpp>
 
 namespace canonica {
@@ -44,11 +46,16 @@ using member_result = std::remove_cvref_t<std::invoke_result_t<F&, std::size_t>>
 
 template <class T>
 consteval bool usable_as_result() {
+  constexpr bool usable = [] {
+    if constexpr (sendable<T> && std::is_trivially_copyable_v<T>) return !holds_pointer<T>();
+    return sendable<T>;
+  }();
   static_assert(
-      sendable<T>,
+      usable,
       "canonica: what is gathered or reduced is a state, a number, a std::string or a "
-      "trivially copyable value without pointers. Of an outcome, send status() or message().");
-  return sendable<T>;
+      "trivially copyable value without pointers. Of a std::string_view, send a std::string; "
+      "of an outcome, send status() or message().");
+  return usable;
 }
 
 }  // namespace detail::ensembles
@@ -81,8 +88,9 @@ class ensemble : public canonica::ensemble<Model, detail::ensembles::ranks> {
       const detail::ensembles::ranks& processes = this->processes_;
       if (processes.agree_on_call(nullptr, root) != nullptr ||
           static_cast<std::size_t>(root) >= processes.count) {
-        throw std::invalid_argument(
-            "canonica: gather() needs the same member count and the same valid root on every rank");
+        detail::throw_error(
+            std::invalid_argument("canonica: gather() needs the same member count and the same "
+                                  "valid root on every rank"));
       }
       detail::ensembles::message_buffer own;
       processes.any([&] {

@@ -38,6 +38,17 @@ TEST_CASE("the ranks are real, and MPI must be running") {
   CHECK_THROWS_AS((void)spread({}, MPI_COMM_NULL), std::logic_error);
 }
 
+TEST_CASE("an intercommunicator is refused on every rank") {
+  MPI_Comm half = MPI_COMM_NULL, between = MPI_COMM_NULL;
+  const int side = static_cast<int>(rank % 2);
+  MPI_Comm_split(MPI_COMM_WORLD, side, 0, &half);
+  MPI_Intercomm_create(half, 0, MPI_COMM_WORLD, 1 - side, 0, &between);
+  CHECK_THROWS_WITH_AS((void)spread({}, between), doctest::Contains("MPI_Intercomm_merge"),
+                       std::logic_error);
+  MPI_Comm_free(&between);
+  MPI_Comm_free(&half);
+}
+
 TEST_CASE("members have the bits of one process, and failures their global index") {
   for (const std::size_t count : {0U, 1U, 2U, 4U, 35U}) {
     const auto animals = random_animals(count);

@@ -18,6 +18,7 @@
 #include <tuple>
 #include <vector>
 
+#include <canonica/base/throw.hpp>
 #include <canonica/ensemble/local_members.hpp>
 #include <canonica/interop/mpi_message.hpp>
 
@@ -34,7 +35,7 @@ inline void check_mpi(int code) {
   std::array<char, MPI_MAX_ERROR_STRING + 1> text{};
   int length = 0;
   MPI_Error_string(code, text.data(), &length);
-  throw std::runtime_error(std::string("canonica: MPI failed: ") + text.data());
+  throw_error(std::runtime_error(std::string("canonica: MPI failed: ") + text.data()));
 }
 
 /// A lasting copy of another process's reason, for an outcome to point to.
@@ -61,11 +62,17 @@ class ranks {
     MPI_Initialized(&started);
     MPI_Finalized(&finished);
     if (started == 0 || finished != 0 || communicator == MPI_COMM_NULL) {
-      throw std::logic_error(
+      throw_error(std::logic_error(
           "canonica: an ensemble needs a communicator that is not null, between MPI_Init and "
-          "MPI_Finalize");
+          "MPI_Finalize"));
     }
     int number = 0;
+    check_mpi(MPI_Comm_test_inter(communicator, &number));
+    if (number != 0) {
+      throw_error(
+          std::invalid_argument("canonica: an ensemble needs one group of ranks, and this is an "
+                                "intercommunicator; join its groups with MPI_Intercomm_merge"));
+    }
     check_mpi(MPI_Comm_rank(communicator, &number));
     rank = static_cast<std::size_t>(number);
     check_mpi(MPI_Comm_size(communicator, &number));
@@ -82,8 +89,9 @@ class ranks {
   [[nodiscard]] std::size_t global_index(std::size_t local) const { return local * count + rank; }
   [[nodiscard]] std::size_t local_index(std::size_t index) const {
     if (holds(index)) return index / count;
-    throw std::out_of_range("canonica: rank " + std::to_string(rank) + " does not hold member " +
-                            std::to_string(index) + "; test holds(i), or use gather()");
+    throw_error(std::out_of_range("canonica: rank " + std::to_string(rank) +
+                                  " does not hold member " + std::to_string(index) +
+                                  "; test holds(i), or use gather()"));
   }
   [[nodiscard]] std::size_t size(std::size_t /*own*/) const { return members; }
   [[nodiscard]] std::size_t largest_count(std::size_t /*own*/) const {
@@ -112,8 +120,8 @@ class ranks {
     if (error) std::rethrow_exception(error);
     std::size_t thrower = 0;
     while (all[thrower].exhausted()) ++thrower;
-    throw std::runtime_error("canonica: rank " + std::to_string(thrower) +
-                             " threw: " + all[thrower].take<std::string>());
+    throw_error(std::runtime_error("canonica: rank " + std::to_string(thrower) +
+                                   " threw: " + all[thrower].take<std::string>()));
   }
 
   [[nodiscard]] std::size_t sum(std::size_t own) const { return combine<1>({own}, MPI_SUM)[0]; }
@@ -194,14 +202,16 @@ class ranks {
     return values;
   }
 
-  static std::string describe(const std::exception_ptr& error) {
+  static std::string describe([[maybe_unused]] const std::exception_ptr& error) {
+#ifdef __cpp_exceptions
     try {
       std::rethrow_exception(error);
     } catch (const std::exception& known) {
       return known.what();
-    } catch (...) {
-      return "something that is no std::exception";
+    } catch (...) {  // NOLINT(bugprone-empty-catch): it has no message
     }
+#endif
+    return "something that is no std::exception";
   }
 
   MPI_Comm communicator_;
