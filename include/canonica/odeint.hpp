@@ -10,7 +10,9 @@
 #include <boost/numeric/odeint/stepper/stepper_categories.hpp>
 #include <boost/numeric/odeint/util/odeint_error.hpp>
 
+#include <canonica/base/throw.hpp>
 #include <canonica/interop/odeint_arguments.hpp>
+#include <canonica/interop/odeint_iterator.hpp>
 #include <canonica/interop/odeint_memory.hpp>
 
 namespace canonica {
@@ -71,9 +73,10 @@ constexpr int order_of() {
 
 }  // namespace detail::odeint
 
-/// A fixed-step Odeint stepper. It keeps the rounding carry and the starting guess for as long as
-/// each call goes on from the last; given another state, time, step or type of system, it acts
-/// exactly as a new stepper would. A copy goes on bit for bit as the original does.
+/// A fixed-step Odeint stepper. A step of 0 does nothing. It keeps the rounding carry and the
+/// starting guess for as long as each call goes on from the last; given another state, time, step
+/// or type of system, it acts exactly as a new stepper would. A copy goes on bit for bit as the
+/// original does.
 template <tableau M, std::copyable State, detail::solver Solver = fixed_point>
 class odeint_stepper {
   using Q = typename detail::odeint::parts<State>::q;
@@ -86,7 +89,7 @@ class odeint_stepper {
   using deriv_type = State;
   using value_type =
       detail::real_of<detail::odeint::row_for<std::conditional_t<usable, Q, double>>>;
-  using time_type = value_type;
+  using time_type = detail::odeint::time_for<value_type>;
   using order_type = unsigned short;
 
   static constexpr order_type order_value = static_cast<order_type>(detail::odeint::order_of<M>());
@@ -134,6 +137,11 @@ class odeint_stepper {
       using view = split_system<F, Q, P>;
       if constexpr (fits<decltype(q), decltype(new_q), Q, decltype(p), decltype(new_p), P>()) {
         if constexpr (detail::usable_together<M, view, row_for<Q>, row_for<P>>()) {
+          if (dt == 0) [[unlikely]] {
+            new_q = q;
+            new_p = p;
+            return;
+          }
           const auto& result = advance(view{&f}, as_row(q), as_row(p), t, dt);
           new_q = as_part<Q>(result.q.value);
           new_p = as_part<P>(result.p.value);
@@ -145,6 +153,10 @@ class odeint_stepper {
           "canonica: a partitioned method, a pair of systems or a stepper for pairs needs "
           "q and p. Pass std::make_pair(std::ref(q), std::ref(p)) as the state.");
     } else if constexpr (fits<decltype(referent(in)), decltype(referent(out)), Q>()) {
+      if (dt == 0) [[unlikely]] {
+        referent(out) = referent(in);
+        return;
+      }
       const auto& result =
           advance(whole_system<F, Q>{&f}, as_row(referent(in)), detail::absent{}, t, dt);
       referent(out) = as_part<Q>(result.q.value);
@@ -169,14 +181,17 @@ class odeint_stepper {
                       const time_type& dt) {
     using external_state_stepper =
         detail::odeint::external_state_stepper<M, Solver, View, RowQ, RowP>;
-    auto& run = memory_.template find_or_make<external_state_stepper>(t, q, p);
+    auto& run = memory_.template find_or_make<external_state_stepper>(q, p);
     if (const detail::error_code result = run.step(view, q, p, t, dt)) [[unlikely]] {
-      throw odeint_failure(detail::report(result, t, dt));
+      detail::throw_error(odeint_failure(detail::report(result, t, dt)));
     }
     return run.equations();
   }
 
   detail::odeint::memory memory_;
 };
+
+template <tableau M, std::copyable State, detail::solver Solver>
+inline constexpr bool detail::odeint::is_own_stepper<odeint_stepper<M, State, Solver>> = true;
 
 }  // namespace canonica

@@ -19,6 +19,8 @@
 #include <boost/numeric/odeint/integrate/integrate_const.hpp>
 #include <boost/numeric/odeint/integrate/integrate_n_steps.hpp>
 #include <boost/numeric/odeint/integrate/integrate_times.hpp>
+#include <boost/numeric/odeint/iterator/adaptive_iterator.hpp>
+#include <boost/numeric/odeint/iterator/adaptive_time_iterator.hpp>
 #include <boost/numeric/odeint/iterator/const_step_time_iterator.hpp>
 #include <boost/numeric/odeint/iterator/n_step_iterator.hpp>
 #include <boost/numeric/odeint/iterator/times_time_iterator.hpp>
@@ -33,8 +35,9 @@ using stepper = cn::odeint_stepper<cn::gauss<4>, row>;
 static_assert(std::is_same_v<stepper::stepper_category, ode::stepper_tag>);
 static_assert(stepper::order() == 8 && stepper::order_value == 8);
 static_assert(std::is_nothrow_move_constructible_v<stepper> && std::copyable<stepper>);
-static_assert(
-    std::is_same_v<cn::odeint_stepper<cn::gauss<1>, std::complex<float>>::time_type, float>);
+using narrow_stepper = cn::odeint_stepper<cn::gauss<1>, std::complex<float>>;
+static_assert(std::is_same_v<narrow_stepper::value_type, float> &&
+              std::is_same_v<narrow_stepper::time_type, double>);
 
 bool near(double x, double y, double bound = 1e-13) { return std::abs(x - y) <= bound; }
 
@@ -106,6 +109,20 @@ TEST_CASE("the iterators reach the exact solution") {
     const auto range = ode::make_const_step_time_range(stepper{}, forced, x, 0.0, 2.0, 0.0625);
     for (auto at = range.first; at != range.second; ++at)
       CHECK(near((*at).first[0], forced_position((*at).second)));
+  }
+  SUBCASE("adaptive, as integrate_adaptive") {
+    row same = x;
+    ode::integrate_adaptive(stepper{}, forced, same, 0.0, 2.0, 0.07);
+    CHECK(count(ode::make_adaptive_range(stepper{}, forced, x, 0.0, 2.0, 0.07)) == 30);
+    CHECK(x == same);
+  }
+  SUBCASE("adaptive, backwards and with times") {
+    stepper kept;
+    x = {forced_position(3), 2 * std::sin(6.0) - std::sin(3.0)};
+    const auto range = ode::make_adaptive_time_range(std::ref(kept), forced, x, 3.0, 2.0, -0.05);
+    row seen;
+    for (auto at = range.first; at != range.second; ++at) seen.push_back((*at).second);
+    CHECK((seen.size() == 21 && seen.back() == 2));
   }
   SUBCASE("n_step") {
     CHECK(count(ode::make_n_step_range(stepper{}, forced, x, 0.0, 0.05, 40)) == 41);
@@ -209,6 +226,43 @@ TEST_CASE("the carry survives the rounding of the caller's times") {
   CHECK(near(x, 1 + 1e-13, 3e-16));
 }
 
+TEST_CASE("a float state has its time in double") {
+  // x' = cos t, from t = 1e6, where floats are 0.06 apart.
+  using floats = std::array<float, 1>;
+  const auto driven = [](const floats& /*x*/, floats& dx, double t) {
+    dx[0] = static_cast<float>(std::cos(t));
+  };
+  cn::odeint_stepper<cn::gauss<2>, floats> used;
+  floats x{0};
+  ode::integrate_n_steps(used, driven, x, 1e6, 0.01, 1000);
+  CHECK(near(x[0], std::sin(1e6 + 10) - std::sin(1e6), 2e-7));
+  CHECK_THROWS_AS(used.do_step(driven, x, HUGE_VAL, 0.1), cn::odeint_failure);
+
+  const auto creep = [](const floats& /*x*/, floats& dx, double /*t*/) { dx[0] = 1e-7F; };
+  floats by_double{1}, by_float{1};
+  ode::integrate_n_steps(used, creep, by_double, 0.0, 0.1, 1000);
+  ode::integrate_n_steps(used, creep, by_float, 0.0F, 0.1F, 1000);
+  CHECK((near(by_double[0], 1 + 1e-5, 2e-7) && by_float == by_double));
+
+  x = {0};
+  const auto ramp = cn::vectorized([](const auto& /*x*/, auto& dx, const auto& t) { dx[0] = t; });
+  ode::integrate_n_steps(used, ramp, x, 1.0, 0.25, 8);
+  CHECK(near(x[0], 4, 1e-6));
+}
+
+TEST_CASE("a step of 0 does nothing, and the run goes on as without it") {
+  stepper used, other;
+  spring system = forced;
+  row x{1, 0}, y = x, out;
+  for (int n = 0; n < 20; ++n) {
+    used.do_step(forced, x, n * 0.1, 0.1);
+    used.do_step(std::ref(system), x, (n + 1) * 0.1, 0.0);
+    other.do_step(forced, y, n * 0.1, 0.1);
+  }
+  used.do_step(std::ref(system), x, 2.0, out, 0.0);
+  CHECK((x == y && out == x && system.calls == 0));
+}
+
 TEST_CASE("failure throws, and loses nothing") {
   cn::odeint_stepper<cn::gauss<1>, row> midpoint;
   row x{1, 0};
@@ -223,7 +277,7 @@ TEST_CASE("failure throws, and loses nothing") {
   const double nan = std::numeric_limits<double>::quiet_NaN();
   CHECK(status_of({}, 0, 3) == cn::status::no_convergence);
   CHECK(status_of({.push = nan}, 0, 0.1) == cn::status::not_finite);
-  CHECK(status_of({}, 0, 0) == cn::status::invalid_argument);
+  CHECK(status_of({}, 0, nan) == cn::status::invalid_argument);
   CHECK(status_of({}, nan, 0.1) == cn::status::invalid_argument);
   CHECK_THROWS_WITH_AS(ode::integrate_const(midpoint, spring{}, x, 0.0, 9.0, 3.0),
                        doctest::Contains("canonica::newton"), ode::odeint_error);
@@ -258,7 +312,10 @@ TEST_CASE("the symplectic convention") {
     ode::integrate_n_steps(used, std::make_pair(boost::cref(velocity), std::ref(force)),
                            std::make_pair(std::ref(q), std::ref(p)), 0.0, 0.5, 1);
   }
-  SUBCASE("q and p apart") { used.do_step(force, q, p, 0, 0.5); }
+  SUBCASE("q and p apart") {
+    used.do_step(force, q, p, 0, 0.0);
+    used.do_step(force, q, p, 0, 0.5);
+  }
   SUBCASE("a stepper declared for pairs") {
     std::pair state{q, p};
     cn::odeint_stepper<verlet, std::pair<two, two>>{}.do_step(force, std::ref(state), 0, 0.5);

@@ -103,6 +103,10 @@ CANONICA_INLINE inline void evaluate(F& f, const In& in, Out& out, const Time&..
   }
 }
 
+/// Odeint keeps the time of a float state in double. In float, t = 1e6 would be off by 0.03.
+template <class R>
+using time_for = std::conditional_t<std::same_as<R, float>, double, R>;
+
 // Odeint hands over the system anew with every step, so these point to the one of the current call.
 
 template <class F, class X>
@@ -110,9 +114,23 @@ struct whole_system {
   using form = first_order_form;
   static constexpr bool simd = is_vectorized<F>;
   F* current = nullptr;
+  double step_start = 0;  ///< for a float state, whose stage times count from there
 
   CANONICA_INLINE void slope(const auto& t, const auto& x, auto& dx) {
-    evaluate(*current, as_part<X>(x), as_part<X>(dx), t);
+    evaluate(*current, as_part<X>(x), as_part<X>(dx), callers_time(t));
+  }
+
+  template <class T>
+  CANONICA_INLINE auto callers_time(const T& t) const {
+    if constexpr (!std::same_as<real_of<row_for<X>>, float>) {
+      return t;
+    } else if constexpr (std::same_as<T, float>) {
+      return step_start + static_cast<double>(t);
+    } else {
+      // A SIMD value of doubles would not mix with those of the state.
+      const auto leading = static_cast<float>(step_start);
+      return T(t + static_cast<float>(step_start - static_cast<double>(leading)) + leading);
+    }
   }
 };
 
