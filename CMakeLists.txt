@@ -36,6 +36,7 @@ option(CANONICA_TEST_DELIVERY "Also test the examples, the manual, the packaging
 option(CANONICA_WERROR "Treat warnings as errors" OFF)
 
 # The project's own programs use these settings; a consumer inherits none of them.
+get_target_property(Boost_INCLUDE_DIRS Boost::headers INTERFACE_INCLUDE_DIRECTORIES)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

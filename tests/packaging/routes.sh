@@ -57,6 +57,9 @@ case $1 in
     diff -r "$root/include" "moved prefix/include"
     consume -DCMAKE_PREFIX_PATH="$scratch/moved prefix" -DWANTED="$version"
     refused "version: $version" configure_consumer -DCMAKE_PREFIX_PATH="$scratch/moved prefix" -DWANTED=99
+    installed=-DCMAKE_PREFIX_PATH="$scratch/moved prefix"
+    refused "no component 'newton'" configure_consumer "$installed" "-DWANTED=COMPONENTS;newton"
+    configure_consumer "$installed" "-DWANTED=OPTIONAL_COMPONENTS;newton"
     ;;
   fetch_content)
     # A repository of the files as they are now, committed or not. No setting of the user's applies.
@@ -89,14 +92,14 @@ case $1 in
     install_library
     installed=-DCMAKE_PREFIX_PATH="$scratch/moved prefix"
     mkdir -p old/boost
-    printf '#define BOOST_VERSION 108000\n#define BOOST_LIB_VERSION "1_80"\n' >old/boost/version.hpp
+    printf '#define BOOST_VERSION 107300\n#define BOOST_LIB_VERSION "1_73"\n' >old/boost/version.hpp
     echo 'set(CMAKE_CXX_COMPILER_ID GNU)
           set(CMAKE_CXX_COMPILER_VERSION 11.4)' >old/gcc.cmake
     sed 's/GNU/Clang/; s/11.4/15.0/' old/gcc.cmake >old/clang.cmake
     # The real Boost is hidden from the search for packages, and FindBoost is shown an old one.
     old_boost=(-DCMAKE_FIND_ROOT_PATH="$scratch" -DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY
       -DBoost_INCLUDE_DIR="$scratch/old")
-    boost="Boost 1.81 or later" compiler="GCC 12, Clang 16 or a later"
+    boost="Boost 1.74 or later" compiler="GCC 12, Clang 16 or a later"
 
     for route in "$installed" -DSUBDIRECTORY="$root"; do
       refused "$boost" configure_consumer "$route" "${old_boost[@]}"

@@ -8,7 +8,8 @@ mock() {
   printf '#!%s\n%s\n' "$BASH" "$2" >"bin/$1"
   chmod +x "bin/$1"
 }
-mock dpkg-query 'case $3 in have) echo installed ;; removed) echo config-files ;; *) exit 1 ;; esac'
+mock dpkg-query 'case $3 in have) echo installed ;; removed) echo config-files ;;
+  "libboost1.*-dev") printf "%s\n" not-installed ${BOOST:-} ;; *) exit 1 ;; esac'
 mock apt-get 'echo "$*" >>calls; [[ $1 != "${FAILING:-}" ]]'
 mock id 'echo "${USER_ID:-0}"'
 
@@ -24,6 +25,11 @@ same "$(<calls)" ""
 
 mocked lack have removed
 same "$(<calls)" "$installed"
+
+BOOST=installed mocked libboost-dev
+same "$(<calls)" ""
+mocked libboost-dev
+same "$(<calls)" "${installed/lack removed/libboost-dev}"
 
 FAILING=update mocked lack removed
 same "$(<calls)" "$installed"

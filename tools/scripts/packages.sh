@@ -1,7 +1,7 @@
 # The Debian 12 packages that each job needs, and `need`, which installs those that are missing.
 # To be sourced.
 
-build_packages=(g++ cmake ninja-build libboost1.81-dev)
+build_packages=(g++ cmake ninja-build libboost-dev)
 build_packages+=(libcli11-dev nlohmann-json3-dev)
 test_packages=("${build_packages[@]}" doctest-dev)
 test_packages+=(gfortran python3)
@@ -10,6 +10,13 @@ test_packages+=(libopenmpi-dev openmpi-bin)
 test_packages+=(git pkgconf)
 bench_packages=("${test_packages[@]}" libbenchmark-dev libgsl-dev python3 time)
 ci_packages=("${bench_packages[@]}" clang-16 clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev)
+ci_packages+=(g++-aarch64-linux-gnu qemu-user)
+
+# The versions of Boost conflict with each other, so whichever is installed stands for the default.
+is_installed() {
+  local pattern=${1/#libboost-dev/libboost1.*-dev}
+  [[ $'\n'$(dpkg-query -W -f='${db:Status-Status}\n' "$pattern" 2>/dev/null) == *$'\n'installed* ]]
+}
 
 # need <package>...: never removes a package. Without the rights it prints the command and fails.
 need() {
@@ -19,8 +26,7 @@ need() {
   fi
   local package missing=()
   for package in "$@"; do
-    [[ $(dpkg-query -W -f='${db:Status-Status}\n' "$package" 2>/dev/null | head -n 1) == installed ]] ||
-      missing+=("$package")
+    is_installed "$package" || missing+=("$package")
   done
   ((${#missing[@]})) || return 0
 
@@ -36,9 +42,20 @@ need() {
   echo "Installing ${missing[*]}" >&2
   "${as_root[@]}" apt-get update -qq >&2 || true # a stale index may still do
   if ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive "${install[@]}" -qq >&2; then
-    printf '%s\n' "The installation failed, and nothing was removed. If a package is in the way, as" \
-      "libboost1.74-dev is of libboost1.81-dev, see what would have to go with:" \
+    printf '%s\n' "The installation failed, and nothing was removed. If a package is in the way," \
+      "see what would have to go with:" \
       "  apt-get install ${missing[*]}" >&2
     return 1
   fi
 }
+
+# unpack <folder> <package>...: the packages' files, without installing them. Does nothing if the
+# folder is there.
+unpack() (
+  [[ ! -d $1 ]] || return 0
+  rm -rf "$1.partial" && mkdir -p "$1.partial" && cd "$1.partial" || return
+  apt-get download -qq "${@:2}" || { apt-get update -qq && apt-get download -qq "${@:2}"; } || return
+  local archive
+  for archive in *.deb; do dpkg -x "$archive" . && rm "$archive" || return; done
+  mv "$1.partial" "$1"
+)

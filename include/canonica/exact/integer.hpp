@@ -9,8 +9,8 @@
 #if __has_include(<boost/version.hpp>)
 #include <boost/version.hpp>
 #endif
-#if !defined(BOOST_VERSION) || BOOST_VERSION < 108100
-#error "canonica needs the headers of Boost 1.81 or later (on Debian 12: libboost1.81-dev)."
+#if !defined(BOOST_VERSION) || BOOST_VERSION < 107400
+#error "canonica needs the headers of Boost 1.74 or later (on Debian 12: libboost-dev)."
 #endif
 #include <boost/multiprecision/cpp_int.hpp>
 

@@ -3,6 +3,8 @@ cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES CXX)
 include(CTest) # turns BUILD_TESTING on, which must not bring in Canonica's tests
 
+set(Boost_LIBRARIES Boost::theirs) # as find_package(Boost COMPONENTS ...) leaves it
+
 if(DEFINED GIT_URL)
   include(FetchContent)
   FetchContent_Declare(canonica GIT_REPOSITORY ${GIT_URL} GIT_TAG main)
@@ -12,6 +14,10 @@ elseif(DEFINED SUBDIRECTORY)
 else()
   find_package(canonica ${WANTED} REQUIRED)
   find_package(canonica REQUIRED) # as a second dependency of the user's might
+endif()
+
+if(NOT Boost_LIBRARIES STREQUAL "Boost::theirs" OR DEFINED Boost_FOUND)
+  message(FATAL_ERROR "Canonica has changed the variables of Boost")
 endif()
 
 add_executable(consumer main.cpp)
