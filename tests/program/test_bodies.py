@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import unittest
+from collections.abc import Sequence
 
 from support import BAD_INPUT, Case, canonica, saved_as_text
 
@@ -14,14 +15,14 @@ MOON = "Earth,5.972e24,0,0,0,0\nMoon,7.348e22,384400,0,0,1024\n"
 RULE = "*" * 79
 
 
-def horizons(target: str, data: str, state: list[float], units: str = "KM-S", layout: str = "labels",
+def horizons(target: str, data: str, state: Sequence[float], units: str = "KM-S", layout: str = "labels",
              center: str = "Solar System Barycenter (0)", start: float = 2451544.5) -> str:
     """An answer in the layout of Horizons, with made-up numbers and two records."""
     if units == "AU-D":
         state = [x / AU * (DAY if k > 2 else 1) for k, x in enumerate(state)]
     date, names = "A.D. 2000-Jan-01 00:00:00.0000", ["X ", "Y ", "Z ", "VX", "VY", "VZ", "LT", "RG", "RR"]
 
-    def record(time: float, values: list[float]) -> str:
+    def record(time: float, values: Sequence[float]) -> str:
         cells = [f"{x: .15E}" for x in [*values, 1, 2, 3]]
         if layout == "csv":
             return f"{time:.9f}, {date}, " + ", ".join(cells) + ",\n"
@@ -114,7 +115,7 @@ class Units(Runs):
 
 class Horizons(Runs):
     SUN = ("Sun (10)", f"  GM, km^3/s^2          = {GM_SUN}  Mass, 10^24 kg        = ~1988500", [0.0] * 6)
-    STATE = [0, AU, 0, -math.sqrt(GM_SUN / AU), 0, 0]
+    STATE = (0, AU, 0, -math.sqrt(GM_SUN / AU), 0, 0)
     PROBE = ("Probe (spacecraft) (-99)", "Comet physical (GM= km^3/s^2; RAD= km):\n   GM= n.a.   RAD= 2.", STATE)
 
     def test_layouts_and_units(self) -> None:

@@ -72,9 +72,9 @@ class Forms(Case):
         self.same(SDIRK, "γ = 1 - √2/2\nA = [γ 0; 1-γ 2γ - γ]\nb = [1-γ, γ]")
         self.same(RADAU, "1//3 | 5//12  -1//12\n1 | 3//4 1//4  // a comment\n | 3//4 1//4")
         # As OrdinaryDiffEq has it: c1 belongs to the second stage, and btilde estimates the error.
-        self.same(FSAL, "".join(f"{name} = convert(T, {x})\n" for name, x in dict(
-            a21="1 // 2", a32="3 // 4", a41="2 // 9", a42="1 // 3", a43="4 // 9", c1="1 // 2", c2="3 // 4",
-            btilde1="5 // 72", btilde2="-1 // 12", btilde3="-1 // 9", btilde4="1 // 8").items()))
+        self.same(FSAL, "".join(f"{name} = convert(T, {x})\n" for name, x in {
+            "a21": "1 // 2", "a32": "3 // 4", "a41": "2 // 9", "a42": "1 // 3", "a43": "4 // 9", "c1": "1 // 2", "c2": "3 // 4",
+            "btilde1": "5 // 72", "btilde2": "-1 // 12", "btilde3": "-1 // 9", "btilde4": "1 // 8"}.items()))
 
     def test_fortran(self) -> None:
         self.same(
@@ -105,7 +105,7 @@ class Forms(Case):
     def test_equations(self) -> None:
         self.same(KUTTA, "Kutta's method (1901)\na21 = 1/2\na31 = -1\na32 = 2\nb1 = 1/6\nb2 = 2/3\nb3 = 1/6\nc2 = 1/2\nc3 = 1",
                   "a_{21} = 1/2, a_{3,1} = −1, a₃₂ = 2\nb_1 = b_3 = 1/6  b_2 = 2/3.", "a10 = 1/2; a20 = -1; a21 = 2; b0 = 1/6; b1 = 2/3; b2 = 1/6",
-                  "a[2,1]=1/2,\na[3,1]=-1,\na[3,2]=2,\nb[1]=1/6,\nb[2]=2/3,\nb[3]=1/6,\nb*[2]=1",
+                  "Z. Math. Phys. 46\na[2,1]=1/2,\na[3,1]=-1,\na[3,2]=2,\nb[1]=1/6,\nb[2]=2/3,\nb[3]=1/6,\nb*[2]=1",
                   "$a_{21} = \\frac{1}{\\sqrt{4}}$, $a_{31} = -1$, $a_{32} = 2$\n$b_1 = b_3 = \\frac{1}{6}$, $b_2 = 4b_1$",
                   "a[1][0] = 1/2\na[2][0] = -1\na[2][1] = 2\nb = [1/6, 2/3, 1/6]")
 

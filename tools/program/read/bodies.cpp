@@ -150,7 +150,7 @@ bool mass_seems_last(const column_layout& columns, std::span<const row> rows) {
 std::string assumed_order(const column_layout& columns, std::span<const row> rows) {
   const std::string names = columns.column[name] != absent ? "name " : "";
   const std::string motion = columns.column[z] != absent ? "x y z vx vy vz" : "x y vx vy";
-  const std::string assumed =
+  std::string assumed =
       "there is no header, so the columns are taken as " + names + "mass " + motion;
   if (!mass_seems_last(columns, rows)) return assumed;
   return "warning: " + assumed +

@@ -99,7 +99,7 @@ class parser {
   }
 
   value ratio(bool is_divisor) {
-    const value x = factor(is_divisor);
+    value x = factor(is_divisor);
     if (!sees("//")) return x;
     if (names_.of == python) reject(next().at, "in Python // rounds down; write / or Fraction");
     const token& symbol = in_[at_++];

@@ -19,8 +19,9 @@ struct sign {
 
 constexpr std::array signs{
     sign{python, 4,
-         "^import numpy|^import math|^from |np.|numpy.|math.|^def |fraction(|sympy|zeros(("},
-    sign{python, 1, "], [|],[|],$|self.|[[0]]"},
+         "^import numpy|^import math|^from |np.|numpy.|math.sqrt|math.pi|^def "
+         "|fraction(|sympy|zeros(("},
+    sign{python, 1, "], [|],[|],$|self."},
     sign{matlab, 4, "...$|...%|... %|^function [|0 %|;%|; %|^%"},
     sign{julia, 4, "0//0|convert(t|^using |@big|big\"|::type|map(t|t.(|zeros(t|float0["},
     sign{julia, 2, "0 // 0|permutedims("},

@@ -303,6 +303,7 @@ class assembler {
                                   place at) {
     row.resize(stages);
     std::vector<expression> out;
+    out.reserve(stages);
     for (std::size_t j = 0; j < stages; ++j)
       out.push_back(names_.store.written_out(row[j], name + to_string(j + 1) + ')', at));
     return out;

@@ -296,7 +296,8 @@ std::vector<tokens> split_outside_brackets(tokens in, std::string_view words) {
 std::size_t closing_bracket(tokens in, std::size_t open) {
   int depth = 0;
   for (std::size_t k = open; k < in.size(); ++k) {
-    if ((depth += in[k].depth_change()) == 0) return k;
+    depth += in[k].depth_change();
+    if (depth == 0) return k;
   }
   reject(in[open].at, "this bracket is not closed");
 }
