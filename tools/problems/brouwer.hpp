@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "problems/double_pendulum.hpp"
+#include "problems/fpu_chain.hpp"
 #include "problems/solar_system.hpp"
 
 namespace problems {
@@ -81,17 +82,38 @@ inline double growth_exponent(const std::vector<error_statistics>& errors) {
   return covariance / variance;
 }
 
+/// A model problem in second-order form, with its force plain or vectorized.
+template <canonica::tableau M, class Problem>
+std::vector<error_statistics> second_order_errors(std::size_t orbits, double span, const auto& h,
+                                                  auto force) {
+  const auto start = [&](const auto& perturb) {
+    const auto q = perturb(Problem::position());
+    return canonica::make_integrator<M>(canonica::second_order(force), 0.0, q,
+                                        perturb(Problem::velocity()));
+  };
+  return energy_errors(orbits, span, h, start,
+                       [](const auto& run) { return Problem::energy(run.q(), run.p()); });
+}
+
 /// The outer solar system in second-order form.
 template <canonica::tableau M>
 std::vector<error_statistics> solar_system_errors(std::size_t orbits, double span, const auto& h,
                                                   auto force) {
-  const auto start = [&](const auto& perturb) {
-    const auto q = perturb(solar_system::position());
-    return canonica::make_integrator<M>(canonica::second_order(force), 0.0, q,
-                                        perturb(solar_system::velocity()));
+  return second_order_errors<M, solar_system>(orbits, span, h, force);
+}
+
+/// A nearly linear chain with all modes excited. An error of one sign in the iteration adds up more
+/// here than on any other problem that was tried.
+template <canonica::tableau M>
+std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span, double h) {
+  struct quiet_chain : fpu_chain {
+    static state position() {
+      state q{};
+      for (std::size_t i = 0; i < masses; ++i) q[i] = 0.02 * std::sin(static_cast<double>(i * i));
+      return q;
+    }
   };
-  return energy_errors(orbits, span, h, start,
-                       [](const auto& run) { return solar_system::energy(run.q(), run.p()); });
+  return second_order_errors<M, quiet_chain>(orbits, span, h, canonica::vectorized(fpu_chain{}));
 }
 
 /// The double pendulum in first-order form.

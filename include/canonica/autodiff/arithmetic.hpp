@@ -27,6 +27,20 @@ CANONICA_INLINE constexpr T times(const S& factor, const T& derivative) {
   }
 }
 
+/// The slope of a sum or a difference, as a type: it costs no product, and the tape treats it
+/// apart.
+template <int Sign>
+struct unit_slope {};
+
+template <slope Slope, number T, int Sign>
+CANONICA_INLINE constexpr T times(unit_slope<Sign> /*factor*/, const T& derivative) {
+  if constexpr (Sign > 0) {
+    return derivative;
+  } else {
+    return derivative * real_in<T>(-1);
+  }
+}
+
 template <class D>
 struct differentiable {  // NOLINT(bugprone-crtp-constructor-accessibility): it has no state
   // These two are no templates, so that they are preferred to std::min and std::max.
@@ -39,6 +53,22 @@ concept active = std::is_class_v<D> && std::is_base_of_v<differentiable<D>, D>;
 
 template <active D>
 using value_of = decltype(D::value);
+
+/// Whether the value of a number, under all its derivatives, is complex.
+template <class T>
+inline constexpr bool is_complex = complex_layout<T>;
+template <active D>
+inline constexpr bool is_complex<D> = is_complex<value_of<D>>;
+
+/// Stands for an operation that has no complex derivative, and stops the compilation.
+template <active D>
+D not_analytic() {
+  static_assert(!is_complex<D>,
+                "canonica: abs, norm, conj, arg, real, imag and < have no complex derivative, so "
+                "they cannot be differentiated on a complex state. Keep the real and imaginary "
+                "parts in a real state, or write the equations of motion with first_order.");
+  return D();
+}
 
 /// U is a constant among numbers whose value is a T.
 template <class U, class T>
@@ -113,17 +143,17 @@ CANONICA_INLINE constexpr result<A, B> combine(const value_of<result<A, B>>& f, 
   }
 }
 
-template <active D, int Value>
-inline constexpr auto fixed_slope = []() CANONICA_INLINE { return real_in<value_of<D>>(Value); };
+template <int Sign>
+inline constexpr auto fixed_slope = []() CANONICA_INLINE { return unit_slope<Sign>{}; };
 
 template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D operator+(const A& a, const B& b) {
-  return combine(primal<D>(a) + primal<D>(b), a, fixed_slope<D, 1>, b, fixed_slope<D, 1>);
+  return combine(primal<D>(a) + primal<D>(b), a, fixed_slope<1>, b, fixed_slope<1>);
 }
 
 template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D operator-(const A& a, const B& b) {
-  return combine(primal<D>(a) - primal<D>(b), a, fixed_slope<D, 1>, b, fixed_slope<D, -1>);
+  return combine(primal<D>(a) - primal<D>(b), a, fixed_slope<1>, b, fixed_slope<-1>);
 }
 
 template <class A, class B, active D = result<A, B>>
@@ -167,17 +197,22 @@ CANONICA_AD_ASSIGNMENT(/)
 #undef CANONICA_AD_ASSIGNMENT
 
 // Comparisons look at values alone, so that a program takes the branches it takes on plain numbers.
-#define CANONICA_AD_COMPARISON(op)                                     \
+#define CANONICA_AD_COMPARISON(op, orders)                             \
   template <class A, class B, active D = result<A, B>>                 \
   CANONICA_INLINE constexpr auto operator op(const A& a, const B& b) { \
-    return primal<D>(a) op primal<D>(b);                               \
+    if constexpr ((orders) && is_complex<D>) {                         \
+      not_analytic<D>();                                               \
+      return false;                                                    \
+    } else {                                                           \
+      return primal<D>(a) op primal<D>(b);                             \
+    }                                                                  \
   }
-CANONICA_AD_COMPARISON(<)
-CANONICA_AD_COMPARISON(<=)
-CANONICA_AD_COMPARISON(>)
-CANONICA_AD_COMPARISON(>=)
-CANONICA_AD_COMPARISON(==)
-CANONICA_AD_COMPARISON(!=)
+CANONICA_AD_COMPARISON(<, true)
+CANONICA_AD_COMPARISON(<=, true)
+CANONICA_AD_COMPARISON(>, true)
+CANONICA_AD_COMPARISON(>=, true)
+CANONICA_AD_COMPARISON(==, false)
+CANONICA_AD_COMPARISON(!=, false)
 #undef CANONICA_AD_COMPARISON
 
 }  // namespace canonica::detail::ad
