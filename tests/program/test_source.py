@@ -135,6 +135,10 @@ class Forms(Case):
         verlet = self.check("A = [0 0; 1/2 1/2]; A_hat = [1/2 0; 1/2 0]; b = [1/2 1/2];")
         self.assertEqual((verlet["pair"], verlet["symplectic"]), (True, True))
 
+    def test_a_typo_is_cited_where_it_stands(self) -> None:
+        gauss = "A = [0.25 -0.038675134694812866\n0.538675134594812866 0.25];\nb = [0.5 0.5];\nc = [0.211324865405187134 0.788675134594812866];"
+        self.assertIn("'-0.038675134694812866' at line 1, column 11", self.output("check", "-", given=gauss))
+
     def test_what_show_exports_is_read_back(self) -> None:
         for method, order in [("radau_iia 3", 5), ("lobatto_iiia_iiib 3", 4)]:
             for language in ("python", "julia", "fortran"):

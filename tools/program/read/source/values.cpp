@@ -38,6 +38,19 @@ double estimate_after(const operation& step, double x, double y) {
 
 bool is_binary(kind of) { return of >= kind::add && of <= kind::divide; }
 
+/// A plain number as it may have been written, and nothing for any other formula.
+std::string digits_of(entry x) {
+  if (x == nullptr) return "0";
+  if (x->step.of == kind::negate && x->left->step.of == kind::number)
+    return '-' + digits_of(x->left);
+  const literal& number = x->step.number;
+  if (x->step.of != kind::number || number.exponent > 0) return "";
+  const auto places = static_cast<std::size_t>(-number.exponent);
+  std::string out =
+      std::string(places + 1 - std::min(places + 1, number.digits.size()), '0') + number.digits;
+  return places > 0 ? out.insert(out.size() - places, ".") : out;
+}
+
 void append_postfix(entry x, std::vector<operation>& postfix) {
   if (x == nullptr) return;
   append_postfix(x->left, postfix);
@@ -169,7 +182,9 @@ value formula_store::reshaped(const value& x, std::size_t rows, std::size_t colu
 }
 
 expression formula_store::written_out(entry x, const std::string& name, place otherwise) {
-  expression out{{}, {decode_utf8(name), x != nullptr ? x->at : otherwise}};
+  const std::string digits = digits_of(x);
+  expression out{{},
+                 {decode_utf8(digits.empty() ? name : digits), x != nullptr ? x->at : otherwise}};
   append_postfix(x, out.postfix);
   if (x == nullptr) out.postfix.emplace_back();
   limits::all_operations.enforce(operations_ += out.postfix.size(), out.source.at);
