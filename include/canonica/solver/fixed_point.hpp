@@ -75,7 +75,7 @@ class fixed_point_iteration {
     const quick_result reached = iterate_quickly(
         rule,
         [&](bool first) CANONICA_INLINE -> R {
-          const R change = sweep.next(first, false, renew);
+          R change = sweep.next(first, false, renew);
           if (E::shape.unrolled || first) return change;
           return forecast.is_negligible(change) && change <= rule.rounding_level() ? R(0) : change;
         },

@@ -137,7 +137,7 @@ CANONICA_INLINE inline auto update_stages(Target& target, std::size_t first,
   constexpr std::size_t across = Layout.lanes == 1 && !Layout.unrolled ? native_lanes<N> : 1;
   constexpr bool tiled = simd_real<R> && !(Layout.lanes == 1 && Layout.unrolled);
   constexpr std::size_t tile = tiled ? (fewest_sums + blocks - 1) / blocks : 1;
-  const N change = fold_tiles<plus, N, across, tile, Target::extent>(
+  N change = fold_tiles<plus, N, across, tile, Target::extent>(
       target.size(), [&]<lanes C, std::size_t Tile>(std::size_t k, chunk_of<C>,
                                                     index_constant<Tile>) CANONICA_INLINE {
         if constexpr (Source::defers) {
