@@ -14,6 +14,7 @@
 #include <vector>
 
 #include <canonica/autodiff/arithmetic.hpp>
+#include <canonica/base/throw.hpp>
 
 namespace canonica::detail::ad {
 
@@ -202,7 +203,8 @@ class tape {
   }
 
   void reserve(std::size_t edges) {
-    if (first_ + edges >= recorder<T>::unrecorded) throw std::bad_alloc();  // a link holds 32 bits
+    if (first_ + edges >= recorder<T>::unrecorded)
+      throw_error(std::bad_alloc());  // a link holds 32 bits
     slopes_.resize(edges);
     edges_.resize(edges);
     adjoint_.resize(first_ + edges);
