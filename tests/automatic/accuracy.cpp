@@ -58,6 +58,33 @@ auto reached(const field& g, const vec& q, const vec& p, double t_end) {
 
 }  // namespace
 
+TEST_CASE("a component that is zero but for rounding does not set the first step") {
+  // A ring of springs, whose nodes are at sin(pi) and the like. Its modes have closed forms.
+  constexpr std::size_t n = 24;
+  const field ring = [](double /*t*/, const vec& q, vec& ddq) {
+    for (std::size_t k = 0; k < n; ++k) ddq[k] = q[(k + 1) % n] + q[(k + n - 1) % n] - 2 * q[k];
+  };
+  vec q(n);
+  vec v(n);
+  for (std::size_t k = 0; k < n; ++k) {
+    const double angle = 2 * pi * static_cast<double>(k) / n;
+    q[k] = std::sin(2 * angle) * std::cos(3 * angle);
+    v[k] = std::cos(angle + 1);
+  }
+  const auto frequency = [](double mode) { return 2 * std::sin(pi * mode / n); };
+  const double expected = std::cos(1.0) * std::sin(10 * frequency(1)) / frequency(1);
+  const auto run = reached<gauss8>(ring, q, v, 10);
+  CHECK(std::abs(run.q()[0] - expected) < 1e-13);
+  CHECK(run.counters().steps < 80);
+  // A very short first call leaves the steps among the stairs of the forces, but not for long.
+  for (const double first : {1e-30, 1e-16, 1e-9}) {
+    auto late = second_order_run<gauss8>(ring, 0, q, v);
+    REQUIRE(late.advance(first));
+    while (late.t() < 10 && late.counters().steps < 1000) REQUIRE(late.step(cn::automatic()));
+    CHECK(late.t() >= 10);
+  }
+}
+
 TEST_SUITE_BEGIN("slow");
 
 TEST_CASE("Kepler's problem with e = 0.99 keeps its energy for 1,000 periods") {
