@@ -151,6 +151,11 @@ class tape {
     return true;
   }
 
+  /// The edges of the last job, for a sweep of another kind.
+  [[nodiscard]] recorder<T> recorded() {
+    return {slopes_.data(), edges_.data(), first_, next_, next_};
+  }
+
   CANONICA_INLINE T take_derivative(std::size_t variable) {
     return std::exchange(adjoint_[variable + 1], T{});
   }

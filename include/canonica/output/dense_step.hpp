@@ -6,6 +6,7 @@
 //
 // On a stiff step refinement fails, and every point gets a side step. Where that fails too, or the
 // system is no longer the one that took the step, only the interpolation is left.
+// With constraints too every point gets a side step, since no polynomial stays on them.
 #pragma once
 
 #include <cstddef>
@@ -44,6 +45,7 @@ class dense_step {
   using Stepper = stepper_type_of<Run>;
   using E = equations_of<Run>;
   using R = time_of<Run>;
+  static constexpr bool is_constrained = has_constraints<typename E::system_type>;
 
  public:
   /// The interpolation of an explicit method of order 1 or 2 has that order already.
@@ -68,6 +70,8 @@ class dense_step {
         refined_.polynomial.resize(main.equations);
         refined_.polynomial.terms = kept;
         way_ = way::refined;
+      } else if constexpr (is_constrained) {
+        if (decide(main)) way_ = way::side_steps;
       } else if (decide(main)) {
         const bool may_be_stiff = Stepper::solver_name::for_stiff_problems;
         if (refined_.run(main.equations, cheap_, side_at_start(main).equations, may_be_stiff)) {
@@ -89,6 +93,10 @@ class dense_step {
         refined_.polynomial.sample(main.equations, 1, where, take);
       } else if (theta == 0 || !decide(main) || !take_side_step(main, theta)) {
         interpolation(main).sample(main.equations, 1, where, take);
+        if constexpr (is_constrained) {
+          auto& system = side_.copy_of(main).equations.system;
+          if (theta != 0) project_state(callables_of(system), t, point_->q, point_->p);
+        }
       }
     } else {
       interpolation(main).sample(main.equations, 1, where, take);
@@ -109,7 +117,7 @@ class dense_step {
     if constexpr (refines) {
       if (way_ == way::refined && !interpolates)
         return refined_.polynomial.sample(main.equations, count, theta, take);
-      if (way_ == way::side_steps && !interpolates) {
+      if ((way_ == way::side_steps || is_constrained) && !interpolates) {
         for (std::size_t i = 0; i < count; ++i)
           body(i, at(main, theta(i), time_in_step(main.equations, theta(i))));
         return;
@@ -192,9 +200,10 @@ class dense_step {
   }
 
   /// A parameter may have been changed since the step. A splitting keeps no stage to check that by,
-  /// so its whole step is taken again, and must end within half of the digits of the same place.
+  /// and constraints keep no multipliers. So the whole step is taken again, and must end within
+  /// half of the digits of the same place.
   bool is_same_system(const Stepper& main)
-    requires(E::shape.splits)
+    requires(E::shape.splits || is_constrained)
   {
     auto& side = side_at_start(main);
     bool same = side.try_part(0, inside(1) * main.equations.h) == nullptr;
@@ -215,7 +224,7 @@ class dense_step {
   /// digits of the largest. The last stage is the furthest from any jump of the force at the start,
   /// where a run is often made to begin.
   bool is_same_system(const Stepper& main)
-    requires(!E::shape.splits)
+    requires(!E::shape.splits && !is_constrained)
   {
     auto& side = side_at_start(main).equations;
     make_point(main.equations);

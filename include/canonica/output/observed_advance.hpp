@@ -220,8 +220,9 @@ template <detail::any_integrator Run, detail::step_rule<Run> Steps,
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the time may be part of the state
 outcome advance(Run& run, detail::time_of<Run> t_end, const Steps& steps,
                 Observers&&... observers) {
-  return detail::observed_advance<!(detail::asks_to_interpolate<Observers> || ...)>(
-      run, t_end, detail::make_sequence(run, steps), detail::cursor_of(observers, run)...);
+  return detail::observed_advance < !(detail::asks_to_interpolate<Observers> || ...) ||
+         !detail::may_interpolate < Run >>
+             (run, t_end, detail::make_sequence(run, steps), detail::cursor_of(observers, run)...);
 }
 
 /// The same with automatic steps.

@@ -20,6 +20,10 @@ inline constexpr interpolated_t interpolated{};
 
 namespace detail {
 
+/// An interpolated state would be off the constraints.
+template <any_integrator Run>
+inline constexpr bool may_interpolate = !has_constraints<typename equations_of<Run>::system_type>;
+
 /// What state_at() has worked out for the last step. The first time asked for gets a side step, and
 /// all others the refined polynomial, so any number of them cost little more than two.
 template <any_integrator Run>
@@ -98,7 +102,7 @@ template <detail::any_integrator Run>
 [[nodiscard]] std::optional<detail::snapshot_of<Run>> state_at(const Run& run,
                                                                const detail::time_of<Run>& t,
                                                                interpolated_t /*cheaply*/) {
-  return detail::state_at_time<false>(run, t);
+  return detail::state_at_time<!detail::may_interpolate<Run>>(run, t);
 }
 
 /// Where an observer or an event stopped the run: the very state that it was shown. The integrator

@@ -139,6 +139,11 @@ concept system = std::move_constructible<System> && form<typename System::form> 
   { System::simd } -> std::convertible_to<bool>;
 };
 
+/// Whether the system was made by constrained(). The calls of its form leave out the constraint
+/// forces.
+template <class System>
+concept has_constraints = System::form::constrained;
+
 /// Stands for a system that belongs to another.
 template <system System>
 struct system_pointer {
@@ -207,6 +212,7 @@ bool evaluate_field(System& system, const real_of<Q>& t, const Q& q, const P& p,
   unroll<Form::call_count>([&](auto call) CANONICA_INLINE {
     Form::template evaluate<decltype(call)::value>(callables_of(system), t, q, p, dq, dp);
   });
+  if constexpr (has_constraints<System>) add_constraint_forces(callables_of(system), t, q, p, dp);
   return dimensions_of(dq) == dimensions_of(q) && dimensions_of(dp) == dimensions_of(p);
 }
 

@@ -85,6 +85,11 @@ consteval bool usable_problem() {
     static_assert(refused<Q>,
                   "canonica: wrap the callable in first_order, second_order, partitioned, "
                   "separable or hamiltonian.");
+  } else if constexpr (has_constraints<System>) {
+    // make_integrator() has an overload for them, which does not come here.
+    static_assert(refused<Q>,
+                  "canonica: a constrained system goes to make_integrator alone, just as "
+                  "constrained() returns it. Ensembles, tangents and Odeint take no constraints.");
   } else if constexpr (IsSplitting && !System::form::can_split) {
     return can_split<typename System::form>();
   } else if constexpr (!state<Q>) {

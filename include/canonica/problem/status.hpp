@@ -7,15 +7,17 @@ namespace canonica {
 
 enum class status : std::uint8_t {
   success,
-  stopped,           ///< ended early at the caller's request; not a failure
-  invalid_argument,  ///< a step or time that is zero, not finite or out of range
-  size_mismatch,     ///< lengths that must agree do not
-  not_finite,        ///< NaN or infinity in the state or from the right-hand side
-  no_convergence,    ///< the stage equations could not be solved to rounding level
-  too_large,         ///< past a stated limit on size
-  io_error,          ///< a file or stream could not be read or written
-  bad_checkpoint,    ///< not a checkpoint, a damaged one, or one of another kind of run
-  exception,         ///< a callable threw while it worked on this member of an ensemble
+  stopped,                ///< ended early at the caller's request; not a failure
+  invalid_argument,       ///< a step or time that is zero, not finite or out of range
+  size_mismatch,          ///< lengths that must agree do not
+  not_finite,             ///< NaN or infinity in the state or from the right-hand side
+  no_convergence,         ///< the stage equations could not be solved to rounding level
+  too_large,              ///< past a stated limit on size
+  io_error,               ///< a file or stream could not be read or written
+  bad_checkpoint,         ///< not a checkpoint, a damaged one, or one of another kind of run
+  exception,              ///< a callable threw while it worked on this member of an ensemble
+  off_constraints,        ///< the state does not satisfy the constraints of its system
+  redundant_constraints,  ///< their gradients are linearly dependent
 };
 
 namespace detail {

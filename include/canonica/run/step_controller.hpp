@@ -30,6 +30,10 @@ template <any_stepper Stepper>
 class step_controller {
   using E = typename Stepper::equations_type;
   using R = typename E::R;
+  // The rounding of the multipliers grows as the step shrinks, and would pass for an error.
+  static_assert(!has_constraints<typename E::system_type>,
+                "canonica: a constrained system has no automatic steps. Give a step, as in "
+                "advance(t_end, h), or use canonica::variable_step.");
 
  public:
   R h = 0;  ///< the step last tried

@@ -63,6 +63,8 @@ constexpr structure<stored_stages<M>, Form::call_count> find_structure() {
     }
   }
 
+  if (requires { Form::constrained; }) return result;  // the multipliers are always implicit
+
   // A topological sort, which fails if there is a cycle.
   bool done[Form::call_count][s]{};
   const auto ready = [&](std::size_t call, std::size_t i) {
