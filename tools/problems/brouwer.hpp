@@ -109,7 +109,7 @@ std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span
   struct quiet_chain : fpu_chain {
     static state position() {
       state q{};
-      for (std::size_t i = 0; i < masses; ++i) q[i] = 0.02 * std::sin(static_cast<double>(i * i));
+      for (std::size_t i = 0; i < masses; ++i) q[i] = 1e-4 * std::sin(static_cast<double>(i * i));
       return q;
     }
   };
