@@ -115,7 +115,7 @@ BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(morse_chain)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(halo)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK(quiet_chain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(quiet_chain)->Arg(32)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(planets_approximated)->Arg(64)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_splitting)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);

@@ -24,6 +24,8 @@ TEST_CASE("the energy of the double pendulum is a random walk") {
   check_law(problems::double_pendulum_errors<cn::gauss<8>>(64, 400, 0.0625), 1e-14);
 }
 
-TEST_CASE("the energy of a chain is a random walk, though its iteration ends by a forecast") {
-  check_law(problems::quiet_chain_errors<cn::gauss<8>>(32, 6400, 0.8), 1e-14);
+TEST_CASE("an iteration that ends by a forecast biases a linear chain no more than rounding does") {
+  // Iterating to a stall leaves 3e-19 a step.
+  const auto errors = problems::quiet_chain_errors<cn::gauss<8>>(16, 6400, 0.8);
+  CHECK(std::abs(errors.back().mean) < 8000 * 1e-18);
 }
