@@ -38,23 +38,23 @@ double distance(const auto& one, const auto& other) {
   return worst / std::numeric_limits<double>::epsilon();
 }
 
-void check_saving(const auto& system, const auto& cheap, const auto& q0, double most_share) {
+void check_saving(const auto& system, const auto& cheap, const auto& q0, unsigned most_percent) {
   auto alone = cn::make_integrator<cn::gauss<6>>(system, 0.0, q0, q0);
   auto run = cn::make_integrator<cn::gauss<6>>(cn::with_approximation(system, cheap), 0.0, q0, q0);
   REQUIRE((alone.advance(40.0, 1.0) && run.advance(40.0, 1.0)));
   CHECK(distance(run, alone) < 16);
-  CHECK(run.counters().evaluations < most_share * alone.counters().evaluations);
+  CHECK(100 * run.counters().evaluations < most_percent * alone.counters().evaluations);
 }
 
 }  // namespace
 
 TEST_CASE("a good approximation saves calls, in every layout and form") {
   const auto simd = cn::second_order(cn::vectorized(coupled));
-  check_saving(simd, cn::vectorized(uncoupled), std::array{1.0, -0.5}, 0.6);
-  check_saving(simd, cn::second_order(cn::vectorized(uncoupled)), vec{1, -0.5, 0.25}, 0.6);
+  check_saving(simd, cn::vectorized(uncoupled), std::array{1.0, -0.5}, 60);
+  check_saving(simd, cn::second_order(cn::vectorized(uncoupled)), vec{1, -0.5, 0.25}, 60);
   const auto drift = [](double /*t*/, const vec& p, vec& dq) { dq = p; };
   check_saving(cn::separable(field(drift), field(coupled)),
-               cn::separable(field(drift), field(uncoupled)), vec{1, -0.5}, 0.6);
+               cn::separable(field(drift), field(uncoupled)), vec{1, -0.5}, 60);
 }
 
 TEST_CASE("a poor approximation costs no accuracy") {
