@@ -296,7 +296,8 @@ TEST_CASE("floating-point flags that a force raises on any thread reach the call
 #else
   const std::vector<state> starts(8, {1, 1});
 #endif
-  auto swarm = cn::make_ensemble<gauss2>(cn::second_order(force), 0.0, starts, starts);
+  const std::vector<state> at_rest(8);
+  auto swarm = cn::make_ensemble<gauss2>(cn::second_order(force), 0.0, starts, at_rest);
   std::feclearexcept(FE_ALL_EXCEPT);
   std::feraiseexcept(FE_OVERFLOW);
   const bool ran = static_cast<bool>(swarm.advance(0.1, 0.1));

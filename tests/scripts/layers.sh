@@ -17,7 +17,7 @@ plant() {
 python3 -B tools/scripts/check-layers
 plant step/layout.hpp '#include <canonica/solver/solver.hpp>' "step may include only"
 plant checkpoint/body.hpp '#include <canonica/output/event.hpp>' "checkpoint may include only"
-plant step/layout.hpp '#include <Eigen/Core>' "which only solver/newton/ may"
+plant step/layout.hpp '#include <Eigen/Core>' "which only solver/newton/, solver/constrained/ may"
 plant stepping.hpp '#include <boost/hana.hpp>' "must not depend on boost/hana"
 plant run/stepper.hpp 'same_as<Form, separable_form>' "names separable_form"
 plant simd/real.hpp '#include <canonica/simd/pack.hpp>' "through a cycle"
