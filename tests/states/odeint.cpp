@@ -11,6 +11,7 @@
 #include <boost/numeric/ublas/matrix.hpp>
 #include <boost/numeric/ublas/vector.hpp>
 #include <boost/operators.hpp>
+#include <boost/version.hpp>
 
 #include <canonica/odeint.hpp>
 
@@ -58,19 +59,24 @@ TEST_CASE("Odeint: an array of points, with a pair of systems") {
 }
 
 TEST_CASE("Odeint: uBLAS vectors and matrices") {
-  ublas::matrix<double> turn(2, 2, 0);
+  // The default storage of Boost 1.74 does not compile as C++20.
+  using storage = std::conditional_t<(BOOST_VERSION < 108100), std::vector<double>,
+                                     ublas::unbounded_array<double>>;
+  using vector = ublas::vector<double, storage>;
+  using matrix = ublas::matrix<double, ublas::row_major, storage>;
+  matrix turn(2, 2, 0);
   turn(0, 1) = -1;
   turn(1, 0) = 1;
   const auto system = [&](const auto& x, auto& dx, auto) { dx = ublas::prod(turn, x); };
 
-  ublas::vector<double> x = ublas::unit_vector<double>(2, 0);
-  boost::numeric::odeint::integrate_const(cn::odeint_stepper<method, ublas::vector<double>>(),
+  vector x = ublas::unit_vector<double>(2, 0);
+  boost::numeric::odeint::integrate_const(cn::odeint_stepper<method, vector>(),
                                           cn::vectorized(system), x, 0.0, 0.5, h);
   CHECK(std::hypot(x(0) - std::cos(0.5), x(1) - std::sin(0.5)) < allowed);
 
-  ublas::matrix<double> m(2, 3, 0);
+  matrix m(2, 3, 0);
   m(0, 2) = 1;
-  cn::odeint_stepper<method, ublas::matrix<double>>().do_step(system, m, 0.0, h);
+  cn::odeint_stepper<method, matrix>().do_step(system, m, 0.0, h);
   CHECK(std::hypot(m(0, 2) - std::cos(h), m(1, 2) - std::sin(h), m(1, 1)) < allowed);
 }
 

@@ -24,10 +24,14 @@ struct container_traits<boost::array<T, N>> : row_traits<T, N> {
   using rebind = boost::array<U, N>;
 };
 
+/// uBLAS's own storage does not compile as C++20 in Boost 1.74.
+template <class T, class Storage, class U>
+using ublas_storage = std::conditional_t<std::same_as<U, T>, Storage, std::vector<U>>;
+
 template <class T, class Storage>
 struct container_traits<boost::numeric::ublas::vector<T, Storage>> : row_traits<T, dynamic> {
   template <class U>
-  using rebind = boost::numeric::ublas::vector<U>;
+  using rebind = boost::numeric::ublas::vector<U, ublas_storage<T, Storage, U>>;
 
   CANONICA_INLINE static auto* first(auto& row) { return std::to_address(row.data().begin()); }
 };
@@ -36,7 +40,7 @@ template <class T, class Order, class Storage>
 struct container_traits<boost::numeric::ublas::matrix<T, Order, Storage>>
     : matrix_traits<T, dynamic, dynamic, std::same_as<Order, boost::numeric::ublas::row_major>> {
   template <class U>
-  using rebind = boost::numeric::ublas::matrix<U, Order>;
+  using rebind = boost::numeric::ublas::matrix<U, Order, ublas_storage<T, Storage, U>>;
 
   CANONICA_INLINE static auto* first(auto& matrix) {
     return std::to_address(matrix.data().begin());

@@ -3,6 +3,8 @@
 // last step.
 #pragma once
 
+#include <utility>
+
 #include <cstddef>
 #include <type_traits>
 
@@ -38,12 +40,12 @@ class adaptive_iterator_impl<Iterator, Stepper, System, State, Tag, stepper_tag>
 
  public:
   adaptive_iterator_impl(Stepper stepper, System system, State& state, time t, time t_end, time dt)
-      : base(stepper, system, t, dt), state_(&state), start_(t), end_(t_end) {
+      : base(std::move(stepper), std::move(system), t, dt), state_(&state), start_(t), end_(t_end) {
     this->m_at_end = detail::less_with_sign(t_end, t, dt);
   }
   /// The end of the range.
   adaptive_iterator_impl(Stepper stepper, System system, State& state)
-      : base(stepper, system), state_(&state) {}
+      : base(std::move(stepper), std::move(system)), state_(&state) {}
 
   const State& get_state() const { return *state_; }
 
