@@ -130,7 +130,7 @@ TEST_CASE("the last force of a step serves the next, but only within a call") {
 
 TEST_CASE("a failed step of a splitting leaves the last good state, to the bit") {
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  for (const std::size_t size : {3, 403}) {
+  for (const std::size_t size : {3U, 403U}) {
     for (const double when : {0.01, 0.51, 0.635, 1.885}) {
       for (const double bad : {0.0, infinity, std::nan("")}) {
         check_failure<cn::verlet>(size, when, bad);

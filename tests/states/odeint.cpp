@@ -69,7 +69,8 @@ TEST_CASE("Odeint: uBLAS vectors and matrices") {
   turn(1, 0) = 1;
   const auto system = [&](const auto& x, auto& dx, auto) { dx = ublas::prod(turn, x); };
 
-  vector x = ublas::unit_vector<double>(2, 0);
+  vector x(2, 0);
+  x(0) = 1;
   boost::numeric::odeint::integrate_const(cn::odeint_stepper<method, vector>(),
                                           cn::vectorized(system), x, 0.0, 0.5, h);
   CHECK(std::hypot(x(0) - std::cos(0.5), x(1) - std::sin(0.5)) < allowed);

@@ -3,10 +3,9 @@
 // last step.
 #pragma once
 
-#include <utility>
-
 #include <cstddef>
 #include <type_traits>
+#include <utility>
 
 #include <boost/numeric/odeint/stepper/stepper_categories.hpp>
 #include <boost/numeric/odeint/util/detail/less_with_sign.hpp>
