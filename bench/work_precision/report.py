@@ -14,7 +14,7 @@ import matplotlib
 
 matplotlib.use("svg")
 matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "canonica", "font.size": 9})
-from matplotlib import pyplot  # noqa: E402
+from matplotlib import pyplot
 
 OURS = "Canonica, vectorized"
 PLAIN = "Canonica, plain callable"

@@ -15,7 +15,7 @@ UNMET, USAGE, BAD_INPUT, PAST_LIMIT, INTEGRATION, OUTPUT = range(1, 7)
 
 def canonica(*arguments, given=b""):
     given = given.encode() if isinstance(given, str) else given
-    done = subprocess.run([PROGRAM, *map(str, arguments)], input=given, capture_output=True)
+    done = subprocess.run([PROGRAM, *map(str, arguments)], input=given, capture_output=True, check=False)
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
     return done
 

@@ -4,8 +4,7 @@ import random
 import unittest
 from fractions import Fraction
 
-from support import (BAD_INPUT, DATA, PAST_LIMIT, UNMET, Case, canonica, sample, saved_as_table,
-                     saved_as_text)
+from support import BAD_INPUT, DATA, PAST_LIMIT, UNMET, Case, canonica, sample, saved_as_table, saved_as_text
 
 TRAPEZOIDAL = "0 | 0 0\n1 | 1/2 1/2\n | 1/2 1/2\n"
 

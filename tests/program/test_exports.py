@@ -71,7 +71,7 @@ class Exports(Case):
     def build_and_run(self, folder, name, source, *command):
         (folder / name).write_text(source)
         for step in ([*command, name, "-o", "test"], [folder / "test"]):
-            done = subprocess.run(step, cwd=folder, capture_output=True, text=True)
+            done = subprocess.run(step, cwd=folder, capture_output=True, text=True, check=False)
             self.assertEqual(done.returncode, 0, done.stderr[:3000])
 
     def test_cpp_gives_the_bits_of_the_generated_type(self):

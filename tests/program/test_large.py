@@ -43,7 +43,7 @@ class Large(Case):
         methods = re.findall(r"\w+<[\d, ]+>", self.output("run", "--help").split("Methods:")[1])
         self.assertGreaterEqual(len(methods), 17)
         for problem in ("henon_heiles", "double_pendulum"):
-            def end(method, step):
+            def end(method, step, problem=problem):
                 rows = self.output("run", problem, "-m", method, "-t", 2, "-s", step, "-n", 1)
                 return list(map(float, rows.split()[-1].split(",")[1:5]))
 

@@ -10,8 +10,19 @@ import subprocess
 import unittest
 from xml.etree import ElementTree
 
-from support import (BAD_INPUT, INTEGRATION, OUTPUT, PAST_LIMIT, PROGRAM, USAGE, Case, canonica,
-                     sample, saved_as_table, saved_as_text)
+from support import (
+    BAD_INPUT,
+    INTEGRATION,
+    OUTPUT,
+    PAST_LIMIT,
+    PROGRAM,
+    USAGE,
+    Case,
+    canonica,
+    sample,
+    saved_as_table,
+    saved_as_text,
+)
 
 SHORT = ("run", "-", "--gravity", "1", "--time", "0.02", "--step", "0.01")
 PLANETS = sample("bodies/planets.csv")

@@ -3,6 +3,7 @@
 import json
 import re
 import unittest
+from itertools import chain
 
 from support import PAST_LIMIT, USAGE, Case, sample
 
@@ -14,7 +15,7 @@ PAPER = [("rk<skew<1, 1/2>, gauss<3>>", 4), ("prk collocation 2 gauss 3", 4),
 def values_in(latex):
     """The entries of LaTeX arrays, by Python's arithmetic."""
     values = []
-    for body in re.findall(r"\\begin\{array\}\{.*?\}(.*?)\\end", latex, re.S):
+    for body in re.findall(r"\\begin\{array\}\{.*?\}(.*?)\\end", latex, re.DOTALL):
         for cell in re.split(r"&|\\\\(?:\[2pt\])?", body.replace("\\hline", "")):
             cell = cell.replace("\\frac12", "0.5").replace("\\cdot", "*")
             cell = re.sub(r"(?<=[\d)])\\sqrt", r"*\\sqrt", cell)
@@ -90,7 +91,7 @@ class Show(Case):
             self.assertAlmostEqual(x, y, delta=1e-15)
         for method in ("rk skew 2 {} gauss 5", "prk<general<1, 1, legendre<1, 2, {}>>, radau_left<4>>"):
             rows, at_two = self.show(method.format("any"))["a"], self.show(method.format(2))["a"]
-            for entry, value in zip(sum(rows, []), sum(at_two, [])):
+            for entry, value in zip(chain(*rows), chain(*at_two)):
                 self.assertAlmostEqual(eval(entry.replace("lambda", "2")), float(value), delta=1e-15)
         lacking = self.show("rk<general<2, 2, legendre<2, 2, any_times<-1/2>>>, gauss<4>>")
         self.assertIn("at lambda = 1", lacking["symplecticity_fails"]["residual"])

@@ -64,7 +64,7 @@ def run_job(commands):
     for command in commands:
         words = [str(word) for word in command]
         done = subprocess.run(words, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
-                              text=True, errors="replace")
+                              text=True, errors="replace", check=False)
         if done.returncode != 0:
             print(f"FAILED: {shlex.join(words)}\n{done.stdout}", flush=True)
             return False
