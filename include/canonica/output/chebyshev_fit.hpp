@@ -8,19 +8,29 @@
 
 #include <array>
 #include <cstddef>
+#include <numbers>
 
 #include <canonica/simd/real.hpp>
 
 namespace canonica::detail {
+
+/// cos(pi / 8), the root of (2 + sqrt(2)) / 4, by Heron's iteration.
+inline constexpr long double cos_pi_8 = [] {
+  long double root = 1;
+  for (int n = 0; n < 6; ++n)
+    root = (root + (2 + std::numbers::sqrt2_v<long double>) / 4 / root) / 2;
+  return root;
+}();
 
 struct chebyshev_fit {
   static constexpr std::size_t degree = 8;
   using values = std::array<double, degree + 1>;
 
   /// cos(i pi / 8)
-  static constexpr double cos_1 = 0.92387953251128675613;
-  static constexpr double cos_2 = 0.70710678118654752440;
-  static constexpr double cos_3 = 0.38268343236508977173;
+  static constexpr double cos_1 = static_cast<double>(cos_pi_8);
+  static constexpr double cos_2 = std::numbers::sqrt2 / 2;
+  static constexpr double cos_3 =
+      static_cast<double>(std::numbers::sqrt2_v<long double> / 4 / cos_pi_8);
   /// The places of the samples, as fractions of the interval.
   static constexpr values nodes{0,   (1 - cos_1) / 2, (1 - cos_2) / 2, (1 - cos_3) / 2,
                                 0.5, (1 + cos_3) / 2, (1 + cos_2) / 2, (1 + cos_1) / 2,
