@@ -5,17 +5,9 @@
 
 #include <canonica/stepping.hpp>
 
-namespace cn = canonica;
+#include "../support/midpoint.hpp"
 
-struct midpoint {
-  static constexpr std::size_t stages = 1;
-  template <class T>
-  static constexpr T a[1][1] = {{0.5}};
-  template <class T>
-  static constexpr T b[1] = {1};
-  template <class T>
-  static constexpr T c[1] = {0.5};
-};
+namespace cn = canonica;
 
 template <class H, class P = std::array<double, 1>>
 bool step(H energy, P p = {}) {

@@ -7,19 +7,10 @@
 #include <canonica/output.hpp>
 #include <canonica/tangent.hpp>
 
+#include "../support/midpoint.hpp"
 #include "points.hpp"
 
 namespace cn = canonica;
-
-struct midpoint {
-  static constexpr std::size_t stages = 1;
-  template <class T>
-  static constexpr T a[1][1] = {{0.5}};
-  template <class T>
-  static constexpr T b[1] = {1};
-  template <class T>
-  static constexpr T c[1] = {0.5};
-};
 
 struct undeclared {
   double x, y;

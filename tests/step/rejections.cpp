@@ -3,17 +3,9 @@
 
 #include <array>
 
-namespace cn = canonica;
+#include "../support/midpoint.hpp"
 
-struct midpoint {
-  static constexpr std::size_t stages = 1;
-  template <class T>
-  static constexpr T a[1][1]{{0.5}};
-  template <class T>
-  static constexpr T b[1]{1};
-  template <class T>
-  static constexpr T c[1]{0.5};
-};
+namespace cn = canonica;
 
 struct pair : midpoint {
   template <class T>
