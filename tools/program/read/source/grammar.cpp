@@ -1,7 +1,11 @@
 // The expressions of source code, by recursive descent:
-//   sum = product {(+|-) product}        product = ratio {(*|/) ratio}     ratio = factor [//
-//   factor] factor = (+|-) factor | postfix [(^|**) factor]      postfix = primary {' | .T |
-//   .method(...)} primary = number | name [subscripts] | function(...) | (sum) | [array] | {array}
+//
+//   sum = product {(+|-) product}
+//   product = ratio {(*|/) ratio}
+//   ratio = factor [// factor]
+//   factor = (+|-) factor | postfix [(^|**) factor]
+//   postfix = primary {' | .T | .method(...)}
+//   primary = number | name [subscripts] | function(...) | (sum) | [array] | {array}
 #include <algorithm>
 
 #include "read/source/scope.hpp"
