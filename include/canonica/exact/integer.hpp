@@ -12,6 +12,10 @@
 #if !defined(BOOST_VERSION) || BOOST_VERSION < 107400
 #error "canonica needs the headers of Boost 1.74 or later (on Debian 12: libboost-dev)."
 #endif
+// Before 1.81, Boost's hash derives from std::unary_function, which libc++ has removed.
+#if defined(_LIBCPP_VERSION) && BOOST_VERSION < 108100 && !defined(BOOST_NO_CXX98_FUNCTION_BASE)
+#define BOOST_NO_CXX98_FUNCTION_BASE
+#endif
 #include <boost/multiprecision/cpp_int.hpp>
 
 #include <canonica/exact/fail.hpp>
