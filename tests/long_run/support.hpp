@@ -10,6 +10,8 @@
 
 #include <canonica/stepping.hpp>
 
+#include "../support/midpoint.hpp"
+
 namespace cn = canonica;
 
 inline constexpr double pi = std::numbers::pi;
@@ -18,17 +20,7 @@ inline bool says(const cn::outcome& result, cn::status status, std::string_view 
   return result.status() == status && result.message().find(words) != std::string::npos;
 }
 
-/// Frozen methods, in their textbook form.
-struct midpoint {
-  static constexpr std::size_t stages = 1;
-  template <class T>
-  static constexpr T a[1][1]{{0.5}};
-  template <class T>
-  static constexpr T b[1]{1};
-  template <class T>
-  static constexpr T c[1]{0.5};
-};
-
+/// A frozen method, in its textbook form.
 struct classical_rk4 {
   static constexpr std::size_t stages = 4;
   template <class T>
