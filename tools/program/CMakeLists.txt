@@ -24,8 +24,9 @@ add_library(canonica_program_core STATIC
             read/bodies.cpp read/expression.cpp read/latex.cpp read/method_name.cpp read/rows.cpp
             read/constants.cpp read/formats.cpp read/tableau.cpp read/text.cpp
             read/body_columns.cpp read/body_units.cpp read/horizons.cpp read/units.cpp
-            read/source/functions.cpp read/source/grammar.cpp read/source/language.cpp
-            read/source/roles.cpp read/source/statements.cpp read/source/subscripts.cpp
+            read/source/assignments.cpp read/source/declarations.cpp read/source/functions.cpp
+            read/source/grammar.cpp read/source/language.cpp read/source/roles.cpp
+            read/source/statements.cpp read/source/storage.cpp read/source/subscripts.cpp
             read/source/tableau.cpp read/source/tokens.cpp read/source/values.cpp
             write/code.cpp write/readable.cpp write/svg.cpp)
 target_include_directories(canonica_program_core PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
