@@ -23,6 +23,11 @@ inline constexpr bool shows_resolution = reliable_terms<M> >= 4;
 template <tableau M>
 inline constexpr double most_tail = reliable_terms<M> >= 8 ? 0.08 : 0.25;
 
+/// With four terms, the first of the tail is the curvature of the slope, which is large even in
+/// steps that keep seven digits. So whether the spectrum has fallen shows in the last alone. If it
+/// has not, the tail is at most so many times that term.
+inline constexpr int tail_over_last = 4;
+
 /// A component that grows by more than this in a step is only beginning to move, as at the front of
 /// a wave. No step resolves it relative to itself, so it is measured against the largest.
 inline constexpr int newborn_growth = 16;
@@ -37,24 +42,34 @@ CANONICA_RARE typename E::N confirmed_excess(E& equations) {
   using R = typename E::R;
   const auto& part = equations.template part<V>();
   constexpr std::size_t extent = std::remove_cvref_t<decltype(part)>::extent;
+  constexpr std::size_t terms = reliable_terms<typename E::method_type>;
   const auto& rows = spectrum_of<E, V>();
   // With few terms, a harmless tail is large beside a component that happens to pause near zero. So
   // the size is then never taken as far below the largest.
-  const R least_size =
-      reliable_terms<typename E::method_type> >= 8 ? R(noise_sized * epsilon<R>()) : R(0.25);
+  const R least_size = terms >= 8 ? R(noise_sized * epsilon<R>()) : R(0.25);
   const N largest =
       max_over_chunks<N, extent>(part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>) {
         return C(magnitude(load<C>(part.components() + k)) + magnitude(load<C>(&part.change[k])));
       });
   return max_over_chunks<N, extent>(part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>) {
+    const auto size_of = [&](const auto& row) {
+      return magnitude<C>(part.template total<C, false>(k, row));
+    };
     const C value = magnitude(load<C>(part.components() + k));
     // The trend counts too, since a component may come back to where it started.
-    const C motion = magnitude(load<C>(&part.change[k])) +
-                     magnitude(part.template total<C, false>(k, rows.term[1]));
+    const C motion = magnitude(load<C>(&part.change[k])) + size_of(rows.term[1]);
     C size = larger<C>(value + motion, C(largest * least_size));
     assign_where(value * newborn_growth < motion, size, larger<C>(size, C(largest)));
-    return C(magnitude(part.template total<C, false>(k, rows.tail)) -
-             C(R(most_tail<typename E::method_type>)) * size);
+    const C limit = C(R(most_tail<typename E::method_type>));
+    const C tail = size_of(rows.tail);
+    // Among many components, some always have a value, a mean and a trend that are all small by
+    // chance. So a tail that is small beside the largest component counts only if the spectrum
+    // has not fallen from the terms in between either.
+    C head = size;
+    for (std::size_t n = 2; n + 2 < terms; ++n) head += size_of(rows.term[n]);
+    const C end = terms > 4 ? tail : C(size_of(rows.term[terms - 1]) * tail_over_last);
+    assign_where(end < limit * head, size, larger<C>(size, C(largest)));
+    return C(tail - limit * size);
   });
 }
 
