@@ -347,6 +347,15 @@ TEST_CASE_TEMPLATE("a collision or a blow-up ends promptly, with the last good s
         cn::status::not_finite);
 }
 
+TEST_CASE("the first step that is asked for is tried first, and kept only if it is good") {
+  auto run = second_order_run<gauss8>(spring, 0, {1}, {0});
+  REQUIRE(run.step(cn::automatic().starting_with(-0.375)));
+  CHECK(run.t() == 0.375);
+  run.reset(0, {1}, {0});
+  REQUIRE(run.advance(100, cn::automatic().starting_with(1e30)));
+  CHECK(std::abs(run.q()[0] - std::cos(100.0)) < 1e-14);
+}
+
 TEST_CASE("bad requests are refused, and lose nothing") {
   auto run = second_order_run<gauss8>(spring, 0, {1}, {0});
   REQUIRE(run.advance(1));
@@ -359,6 +368,8 @@ TEST_CASE("bad requests are refused, and lose nothing") {
   }
   CHECK(run.advance(infinity).status() == cn::status::invalid_argument);
   CHECK(run.advance(2, cn::automatic().no_longer_than(0)).status() == cn::status::invalid_argument);
+  CHECK(run.advance(2, cn::automatic().starting_with(infinity)).status() ==
+        cn::status::invalid_argument);
   REQUIRE((run.advance(1) && run.advance(2) && untouched.advance(2)));
   CHECK((run.q() == untouched.q() && run.counters() == untouched.counters()));
   REQUIRE((run.advance(3, cn::automatic(1e-300)) && untouched.advance(3, cn::automatic(1e300))));

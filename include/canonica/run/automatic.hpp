@@ -34,14 +34,26 @@ class automatic {
     return result;
   }
 
+  /// The same with |h| as the first length that is tried in a new run. Zero leaves it to the
+  /// library.
+  template <class Number>
+    requires requires(const Number& x) { static_cast<long double>(x); }
+  [[nodiscard]] constexpr automatic starting_with(const Number& h) const {
+    automatic result = *this;
+    result.first_step_ = detail::magnitude(static_cast<long double>(h));
+    return result;
+  }
+
   /// Zero if none was given.
   [[nodiscard]] constexpr long double tolerance() const { return tolerance_; }
   [[nodiscard]] constexpr bool has_tolerance() const { return has_tolerance_; }
   [[nodiscard]] constexpr long double longest_step() const { return longest_step_; }
+  [[nodiscard]] constexpr long double first_step() const { return first_step_; }
 
  private:
   long double tolerance_ = 0;
   long double longest_step_ = std::numeric_limits<long double>::infinity();
+  long double first_step_ = 0;
   bool has_tolerance_ = false;
 };
 
@@ -53,6 +65,8 @@ inline constexpr reason bad_tolerance{status::invalid_argument,
 inline constexpr reason bad_longest_step{status::invalid_argument,
                                          "the longest step is zero or not a number",
                                          "pass no_longer_than() a length other than zero"};
+inline constexpr reason bad_first_step{status::invalid_argument, "the first step is not finite",
+                                       "pass starting_with() a length, or leave it out"};
 
 inline constexpr reason coarse_force{
     status::success,
@@ -62,6 +76,7 @@ inline constexpr reason coarse_force{
 constexpr error_code check_request(const automatic& request) {
   if (request.has_tolerance() && !(request.tolerance() > 0 && is_finite(request.tolerance())))
     return &bad_tolerance;
+  if (!is_finite(request.first_step())) return &bad_first_step;
   return request.longest_step() > 0 ? nullptr : &bad_longest_step;
 }
 

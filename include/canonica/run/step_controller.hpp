@@ -42,7 +42,8 @@ class step_controller {
   /// The request has passed check_request(). The state must keep its length.
   step_controller(const Stepper& main, const automatic& request)
       : judge_(main.equations, tolerance_of(request)),
-        corrects_rounding_(tolerance_of(request) <= ignored_roughness * epsilon<R>()) {
+        corrects_rounding_(tolerance_of(request) <= ignored_roughness * epsilon<R>()),
+        first_(static_cast<R>(request.first_step())) {
     const auto longest = static_cast<R>(request.longest_step());
     if (is_finite(longest)) most_ = larger(longest, tiny<R>());
   }
@@ -198,7 +199,7 @@ class step_controller {
       if (is_finite(span) && scale < R(shortest_of_span) * span) scale = 0;
       const R first = scale != 0 ? smaller<R>(scale / first_of_scale, span / first_of_span)
                                  : R((is_finite(span) ? span : R(1)) / first_unknown);
-      control.next = larger(first, tiny<R>());
+      control.next = larger(first_ != 0 ? smaller(first_, span) : first, tiny<R>());
       control.steps = equations.work.steps;
     }
     return nullptr;
@@ -281,6 +282,7 @@ class step_controller {
 
   step_judge<Stepper> judge_;
   bool corrects_rounding_;  ///< the tolerance is near enough to rounding for that to show
+  R first_;                 ///< the first step that the user asks for, or 0
   std::vector<R> saved_;
   R most_ = 0;  ///< the longest step that the user allows, or 0 for any
 };
