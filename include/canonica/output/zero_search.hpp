@@ -20,8 +20,7 @@
 #include <optional>
 #include <span>
 
-#include <boost/math/tools/toms748_solve.hpp>
-
+#include <canonica/output/bracket.hpp>
 #include <canonica/output/chebyshev_fit.hpp>
 #include <canonica/run/event_progress.hpp>
 
@@ -249,7 +248,7 @@ class zero_search {
     return sign_of(value) * std::clamp(size, 1 / widest_ratio, widest_ratio);
   }
 
-  /// Algorithm 748 (Alefeld, Potra and Shi 1995), until the bracket is at rounding level.
+  /// Until the bracket is at rounding level.
   R narrow(point a, point b) {
     const auto tight = [&] { return !finite || b.g == 0 || b.x - a.x <= epsilon<R>(); };
     for (R width = 2; !tight() && b.x - a.x < width;) {
@@ -265,10 +264,8 @@ class zero_search {
       const auto done = [&](double low, double high) {
         return tight() || high - low <= 8 * std::numeric_limits<double>::epsilon();
       };
-      std::uintmax_t most = most_root_calls;
-      boost::math::tools::toms748_solve(std::function<double(double)>(std::cref(f)), 0.0, 1.0,
-                                        scaled(a.g, scale), scaled(b.g, scale),
-                                        std::function<bool(double, double)>(std::cref(done)), most);
+      narrow_bracket(std::cref(f), scaled(a.g, scale), scaled(b.g, scale), std::cref(done),
+                     most_root_calls);
     }
     return b.x;
   }

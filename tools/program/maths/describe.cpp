@@ -255,6 +255,12 @@ description describe_splitting(const std::string& name, notation entries, int di
 
 std::string canonical_name(const std::string& method) { return design_of(method).name; }
 
+method_outline outline(const std::string& method) {
+  const design made = design_of(method);
+  return {made.name, made.rule ? made.rule->size : made.nodes.size(),
+          made.is_splitting || made.kernels.size() == 2, made.is_splitting, made.has_parameter};
+}
+
 description describe(const std::string& method, notation entries, int digits, bool patient) {
   const design made = design_of(method);
   if (made.is_splitting) return describe_splitting(made.name, entries, digits);

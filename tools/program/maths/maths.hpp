@@ -27,6 +27,14 @@ description describe(const std::string& method, notation entries, int digits, bo
 /// The library's spelling of a method: "gauss 3" gives "gauss<3>".
 std::string canonical_name(const std::string& method);
 
+/// What is known of a method without building its tableau.
+struct method_outline {
+  std::string name;
+  std::size_t stages = 0;  // or 0 for a splitting
+  bool is_pair = false, is_splitting = false, has_parameter = false;
+};
+method_outline outline(const std::string& method);
+
 /// What `check` prints.
 judgement judge(const written_tableau& tableau, bool decimals_are_exact);
 

@@ -1,0 +1,294 @@
+"""Arrays of symbols, and what NumPy's functions do with them."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ._functions import UFUNCS, truth
+from ._graph import Graph
+from ._symbols import ZERO, Complex, Symbol, as_number, is_written_out, lift
+
+# Elimination with pivoting by selection takes about n^3 operations.
+LARGEST_SOLVED_SYSTEM = 16
+
+
+class SymbolArray(np.ndarray[Any, Any]):
+    """An array of objects, each a symbol or a plain number. It stands for an array of floats."""
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        return apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
+        return apply_function(function, args, options)
+
+    # NumPy's own ** chooses another function by the value of the exponent.
+    def __pow__(self, exponent: Any, modulus: None = None) -> Any:
+        return np.power(self, exponent)
+
+    def __ipow__(self, exponent: Any) -> Any:  # type: ignore[misc, override]
+        return np.power(self, exponent, out=self)
+
+    @property  # type: ignore[misc]
+    def real(self) -> Any:
+        return _read_only(_each(lambda x: x.real, self))
+
+    @property  # type: ignore[misc]
+    def imag(self) -> Any:
+        return _read_only(_each(lambda x: x.imag, self))
+
+    def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
+        return converted(self, dtype) if graph_in(self) else _numeric(self).astype(dtype, *args, **options)
+
+    def dot(self, other: Any, out: Any = None) -> Any:
+        return np.dot(self, other, out)
+
+
+def _read_only(part: Any) -> Any:
+    """NumPy's real and imag are views, and a write to these copies would be lost."""
+    if isinstance(part, np.ndarray):
+        part.flags.writeable = False
+    return part
+
+
+def _leaves(x: Any) -> Iterator[Any]:
+    if isinstance(x, (list, tuple)):
+        for item in x:
+            yield from _leaves(item)
+    elif isinstance(x, np.ndarray) and x.dtype == object:
+        yield from x.flat
+    else:
+        yield x
+
+
+def graph_in(x: Any) -> Graph | None:
+    """That of the first symbol among nested sequences and arrays."""
+    return next((leaf.graph for leaf in _leaves(x) if isinstance(leaf, Symbol)), None)
+
+
+def wrapped(x: Any) -> Any:
+    """With each array of objects as a SymbolArray."""
+    if type(x) in (list, tuple):
+        return type(x)(map(wrapped, x))
+    return x.view(SymbolArray) if type(x) is np.ndarray and x.dtype == object else x
+
+
+def _numeric(x: Any) -> Any:
+    """With each SymbolArray, which holds no symbol, as an ordinary array."""
+    if type(x) in (list, tuple):
+        return type(x)(map(_numeric, x))
+    return np.array(x.tolist()).reshape(x.shape) if isinstance(x, SymbolArray) else x
+
+
+def writable(x: Any, zeros_are_literal: bool = False) -> Any:
+    """An array of floats as one that can take symbols."""
+    if type(x) is not np.ndarray or x.dtype not in (np.float64, np.complex128):
+        return wrapped(x)
+    result = x.astype(object)
+    if zeros_are_literal:
+        result[x == 0] = ZERO
+    return result.view(SymbolArray)
+
+
+def _objects(x: Any) -> np.ndarray[Any, Any]:
+    return np.asarray(x, dtype=object)
+
+
+def _each(function: Callable[..., Any], *arrays: Any) -> Any:
+    return wrapped(np.frompyfunc(function, len(arrays), 1)(*map(_objects, arrays)))
+
+
+def _lifted(graph: Graph, x: Any) -> np.ndarray[Any, Any]:
+    """An array of symbols alone. A number that is then broadcast is one parameter, and not many."""
+    return _objects(_each(lambda item: lift(graph, item), x))
+
+
+def converted(x: Any, dtype: Any) -> Any:
+    """Symbols as an array of that type would hold them."""
+    graph = graph_in(x)
+    assert graph
+    if dtype is None or np.dtype(dtype) == object:
+        return wrapped(np.array(x, dtype=object))
+    if np.dtype(dtype) not in (np.float64, np.complex128):
+        graph.refuse(f"converts a variable to {np.dtype(dtype).name}")
+    is_complex = np.dtype(dtype) == np.complex128
+
+    def convert(item: Any) -> Any:
+        number = as_number(graph, item)
+        return Complex(number) if is_complex and not isinstance(number, Complex) else number
+
+    return wrapped(_objects(_each(convert, x)))
+
+
+def _on_numbers(function: Any, args: Any, options: dict[str, Any]) -> Any:
+    """The result may yet be given symbols, as its arguments might have been."""
+    out = options.pop("out", None)
+    out = out[0] if isinstance(out, tuple) else out
+    if out is not None:
+        options["out"] = _numeric(out) if not isinstance(out, SymbolArray) else None
+    result = function(*_numeric(args), **{name: _numeric(value) for name, value in options.items()})
+    if isinstance(out, SymbolArray):
+        np.copyto(_objects(out), result, where=options.get("where", True))
+    return writable(result) if out is None else out
+
+
+def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    graph = graph_in(inputs) or graph_in(options.get("where"))
+    if graph is None and method != "at":
+        return _on_numbers(getattr(ufunc, method), inputs, options)
+    name = ufunc.__name__
+    if method == "at":
+        getattr(ufunc, method)(_objects(inputs[0]), *inputs[1:2], *map(_objects, inputs[2:]))
+        if graph and getattr(inputs[0], "dtype", None) != object:
+            graph.refuse("stores a variable into an array of floats that it did not make")
+        return None
+    assert graph
+    if name not in UFUNCS and name != "matmul":
+        graph.refuse(f"calls {name}")
+    (out,) = options.pop("out", (None,))
+    if out is not None and out.dtype != object:
+        graph.refuse("stores a variable into an array of floats that it did not make")
+    if options.pop("dtype", None) not in (None, object, float, complex, np.float64, np.complex128, bool):
+        graph.refuse(f"gives {name} a dtype")
+    mask = options.pop("where", True)
+    if method != "__call__" and mask is not True:
+        graph.refuse(f"gives {name}.{method} a mask")
+
+    function = UFUNCS.get(name)
+    if name in ("power", "float_power") and method == "__call__" and is_written_out(inputs[1]):
+        exponent, inputs = inputs[1], inputs[:1]
+        function = lambda x: as_number(graph, x).power(exponent, True)  # noqa: E731
+    arrays = [_lifted(graph, x) for x in inputs]
+    if function is None or name in ("add", "multiply"):
+        elementwise = ufunc  # whose reductions know their identities
+    else:
+        elementwise = np.frompyfunc(function, len(inputs) if method == "__call__" else 2, 1, identity=None)
+    result = wrapped(getattr(elementwise, method)(*arrays, **options))
+    if mask is not True:
+        result = _where(graph, mask, result, ZERO if out is None else out)
+    if out is None:
+        return result
+    _objects(out)[...] = _objects(result)
+    return out
+
+
+def _where(graph: Graph, condition: Any, a: Any, b: Any) -> Any:
+    if graph_in(condition) is None:
+        return wrapped(np.where(_numeric(condition), _objects(a), _objects(b)))
+    arrays = (_lifted(graph, x) for x in (condition, a, b))
+    return _each(lambda holds, x, y: truth(holds).choose(x, y), *arrays)
+
+
+def _squared_size(x: Any) -> Any:
+    return x.real * x.real + x.imag * x.imag
+
+
+def _norm(graph: Graph, x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
+    x = _lifted(graph, x)
+    is_vector = isinstance(axis, int) or (axis is None and x.ndim == 1)
+    if ord is None or ord == (2 if is_vector else "fro"):
+        return np.sqrt(np.sum(_each(_squared_size, x), axis=axis, keepdims=keepdims))
+    if not is_vector or ord not in (1, np.inf):
+        graph.refuse("takes a norm other than those of order 1, 2 and infinity of vectors")
+    return (np.sum if ord == 1 else np.max)(np.abs(wrapped(x)), axis=axis, keepdims=keepdims)
+
+
+def _solve(graph: Graph, a: Any, b: Any) -> Any:
+    """Gauss-Jordan elimination with partial pivoting, in which np.where exchanges the rows."""
+    a, b = _lifted(graph, a), _lifted(graph, b)
+    n = len(a)
+    if a.shape != (n, n) or b.ndim > 2 or n > LARGEST_SOLVED_SYSTEM:
+        graph.refuse(f"solves a linear system of more than {LARGEST_SOLVED_SYSTEM} unknowns, or several")
+    rows = [wrapped(row) for row in np.hstack([a, b.reshape(n, -1)])]
+    for k in range(n):
+        for i in range(k + 1, n):
+            swap = abs(rows[i][k]) > abs(rows[k][k])
+            rows[k], rows[i] = _where(graph, swap, rows[i], rows[k]), _where(graph, swap, rows[k], rows[i])
+        pivot = rows[k] / rows[k][k]
+        rows = [pivot if i == k else row - row[k] * pivot for i, row in enumerate(rows)]
+    return wrapped(np.array([_objects(row)[n:] for row in rows]).reshape(b.shape))
+
+
+def _like(function: Any, prototype: Any, *args: Any, dtype: Any = None, **options: Any) -> Any:
+    if function is np.full_like and graph_in(args):
+        return wrapped(np.full(np.shape(prototype), _objects(args[0])))
+    make: Any = np.zeros_like if function is np.empty_like else function
+    made = make(np.empty(np.shape(prototype)), *args, dtype=None if dtype == object else dtype, **options)
+    return writable(made, zeros_are_literal=function is not np.full_like)
+
+
+def _clip(graph: Graph, x: Any, a_min: Any = None, a_max: Any = None) -> Any:
+    x = x if a_min is None else np.maximum(x, a_min)
+    return x if a_max is None else np.minimum(x, a_max)
+
+
+def _cross(graph: Graph, a: Any, b: Any, **options: Any) -> Any:
+    return wrapped(np.cross(_lifted(graph, a), _lifted(graph, b), **options))
+
+
+# Each takes the graph first. All other functions run as NumPy has them, on arrays of objects.
+OWN_FUNCTIONS: dict[Any, Callable[..., Any]] = {
+    np.where: _where,
+    np.linalg.norm: _norm,
+    np.linalg.solve: _solve,
+    np.linalg.inv: lambda graph, a: _solve(graph, a, writable(np.eye(len(a)), zeros_are_literal=True)),
+    np.clip: _clip,
+    np.cross: _cross,
+    np.real: lambda graph, x: _each(lambda z: z.real, x),
+    np.imag: lambda graph, x: _each(lambda z: z.imag, x),
+    np.angle: lambda graph, x: np.arctan2(np.imag(x), np.real(x)),
+    np.iscomplexobj: lambda graph, x: any(isinstance(z, (Complex, complex)) for z in _leaves(x)),
+    np.isrealobj: lambda graph, x: not np.iscomplexobj(x),
+}
+
+LIKE = (np.zeros_like, np.empty_like, np.ones_like, np.full_like)
+# These return a view of their first argument or write into it, so it cannot be replaced by a copy.
+SHARING = frozenset(
+    getattr(np, name)
+    for name in "reshape ravel transpose swapaxes moveaxis squeeze expand_dims flip split array_split hsplit "
+    "vsplit atleast_1d atleast_2d atleast_3d fill_diagonal put putmask place copyto put_along_axis".split()
+)
+
+
+def apply_function(function: Any, args: tuple[Any, ...], options: dict[str, Any]) -> Any:
+    if function in LIKE:
+        return _like(function, *args, **options)
+    graph = graph_in(args) or graph_in(tuple(options.values()))
+    if graph is None and function not in SHARING:
+        return _on_numbers(function, args, dict(options))
+    if graph and function in OWN_FUNCTIONS:
+        return OWN_FUNCTIONS[function](graph, *args, **options)
+    arguments = (wrapped(_objects(x)) if isinstance(x, Symbol) else x for x in args)
+    return wrapped(function._implementation(*arguments, **options))
+
+
+def symbol_array(symbols: list[Any]) -> SymbolArray:
+    array = np.empty(len(symbols), dtype=object)
+    array[:] = symbols
+    return array.view(SymbolArray)
+
+
+def constructor(function: Any) -> Callable[..., Any]:
+    """np.zeros, np.array or the like, with a result that can hold symbols."""
+    is_blank = function in (np.zeros, np.empty, np.eye, np.identity, np.zeros_like, np.empty_like)
+    keeps_array = function in (np.asarray, np.asanyarray, np.ascontiguousarray)
+    make: Any = {np.empty: np.zeros, np.empty_like: np.zeros_like}.get(function, function)
+
+    @functools.wraps(function)
+    def construct(*args: Any, **options: Any) -> Any:
+        if function is np.array or keeps_array:
+            given = args[0] if args else None
+            dtype = options.get("dtype", args[1] if len(args) > 1 else None)
+            if keeps_array and isinstance(given, np.ndarray) and dtype in (None, float, given.dtype):
+                return wrapped(given)
+            if graph_in(given):
+                return wrapped(np.array(converted(given, dtype), ndmin=options.get("ndmin", 0)))
+            args = _numeric(args)
+        if options.get("dtype") == object:
+            del options["dtype"]  # it came from y.dtype
+        return writable(make(*args, **options), zeros_are_literal=is_blank)
+
+    return construct

@@ -1,0 +1,167 @@
+"""A function of the user's, seen as a map from the time and a row of real numbers to another row."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import symbol_array, wrapped
+from ._graph import MOST_NODES, Graph, Node, Untraceable
+from ._rebinding import Rebinder
+from ._symbols import Complex, Real, as_number
+
+Row = NDArray[np.float64]
+
+# A trace must agree with the function to this fraction, or to what rounding errors of this size do to it.
+AGREEMENT = 1e-11
+# The second point of comparison is this fraction away from the start, where a state is often special.
+DISPLACEMENT = 1e-3
+
+
+@dataclass(frozen=True)
+class Trace:
+    graph: Graph
+    outputs: list[Node]
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    function: Callable[..., Any]
+    name: str  # in messages
+    args: tuple[Any, ...]
+    member_args: tuple[Row, ...]  # of one member of an ensemble
+    parts: int  # 1 for y or q, and 2 for q and p
+    size: int  # of each part, in real or complex numbers
+    is_complex: bool
+    shape: tuple[int, ...]  # of the result, which is complex as the state is, unless it is one number
+    takes_columns: bool = False
+
+    @property
+    def real_size(self) -> int:
+        return self.parts * self.size * (2 if self.is_complex else 1)
+
+    @property
+    def own_parameters(self) -> Row:
+        return np.concatenate([np.empty(0), *(np.ravel(arg) for arg in self.member_args)])
+
+    def __call__(self, t: float, row: Row) -> Row:
+        """The row may go on beyond the parts that the function takes."""
+        state = row.view(np.complex128) if self.is_complex else row
+        result = self.function(t, *self._parts(state), *self.args, *self.member_args)
+        return self.checked(result)
+
+    def checked(self, result: Any) -> Row:
+        if result is None:
+            raise TypeError(f"{self.name} returned None")
+        if hasattr(result, "toarray"):  # a sparse matrix
+            result = result.toarray()
+        array = np.asarray(result)
+        if self.is_complex and self.shape:
+            return self._real_form(self._flat(array).astype(np.complex128).view(np.float64))
+        if array.dtype.kind == "c":
+            cure = "; for a complex problem, pass a complex start" if self.shape else ""
+            raise TypeError(f"{self.name} returned complex numbers where real ones are needed{cure}")
+        return self._flat(array).astype(np.float64, copy=False)
+
+    def _parts(self, state: Any) -> list[Any]:
+        parts = [state[k * self.size : (k + 1) * self.size] for k in range(self.parts)]
+        return [part[:, None] for part in parts] if self.takes_columns else parts
+
+    def _flat(self, array: NDArray[Any]) -> NDArray[Any]:
+        """A matrix goes column by column."""
+        if array.shape != self.shape and array.squeeze().shape != tuple(n for n in self.shape if n != 1):
+            wanted = f"the shape {self.shape}" if self.shape else "one number"
+            raise ValueError(f"{self.name} returned an array of shape {array.shape}, and not {wanted}")
+        return array.ravel(order="F")
+
+    def _real_form(self, pairs: NDArray[Any]) -> NDArray[Any]:
+        """A complex matrix acts on real and imaginary parts by two columns: its own, and i times that."""
+        if len(self.shape) < 2:
+            return pairs
+        columns = pairs.reshape(self.size, self.size, 2)
+        turned = np.stack([-columns[..., 1], columns[..., 0]], axis=-1)
+        return np.stack([columns, turned], axis=1).ravel()
+
+    def record(self, graph: Graph) -> Trace:
+        """Calls the function on symbols. Any exception means that it cannot be traced."""
+        if self.real_size > MOST_NODES // 4:
+            raise Untraceable("has too many operations to compile")
+        reals = [Real(graph, graph.node(("state", k))) for k in range(self.real_size)]
+        state = symbol_array(list(map(Complex, reals[::2], reals[1::2])) if self.is_complex else reals)
+        own = (Real(graph, graph.node(("own", k))) for k in range(self.own_parameters.size))
+        member_args = [
+            symbol_array([next(own) for _ in range(arg.size)]).reshape(arg.shape)[()]
+            for arg in self.member_args
+        ]
+        rebound = Rebinder()
+        try:
+            with np.errstate(all="ignore"):
+                result = rebound.callable(self.function)(
+                    Real(graph, graph.node(("time",))),
+                    *self._parts(state),
+                    *map(rebound, self.args),
+                    *wrapped(member_args),
+                )
+            if hasattr(result, "toarray"):
+                result = result.toarray()
+            numbers = [as_number(graph, _item(x)) for x in self._flat(np.asarray(result, dtype=object))]
+            if self.is_complex and self.shape:
+                parts = [part for z in numbers for part in (z.real, z.imag)]
+                numbers = list(self._real_form(np.array(parts, dtype=object)))
+            outputs = [x.node for x in numbers]
+        except Exception as error:
+            reason = f"raises {type(error).__name__} when it is called on symbols ({error})"
+            raise Untraceable(graph.refusal or reason) from error
+        if graph.refusal:
+            raise Untraceable(graph.refusal)
+        return Trace(graph, outputs)
+
+    def trace(self, t0: float, t_end: float, start: Row) -> Trace:
+        """The record, once it has been compared with the function. The function's own errors pass through."""
+        start = start[: self.real_size]
+        expected = self(t0, start.copy())
+        trace = self.record(Graph())
+        self._compare(trace, t0, start, expected)
+
+        draws = random.Random(0)
+        t = t0 + DISPLACEMENT * (t_end - t0 if math.isfinite(t_end) else math.copysign(1, t_end))
+        scale = np.where(start == 0, np.max(np.abs(start), initial=0) or 1, np.abs(start))
+        nearby = start + DISPLACEMENT * scale * np.array([draws.uniform(0.5, 1) for _ in start])
+        try:
+            with np.errstate(all="ignore"):
+                expected = self(t, nearby.copy())
+        except Exception:  # the point is not on the orbit, and need not be in the domain
+            return trace
+        self._compare(trace, t, nearby, expected)
+        return trace
+
+    def _compare(self, trace: Trace, t: float, row: Row, expected: Row) -> None:
+        """This finds a function that is random, keeps a state, or asks for the types of its arguments."""
+        draws = random.Random(0)
+
+        def evaluate(disturb: Callable[[], float] | None = None) -> Row:
+            own = self.own_parameters.tolist()
+            return np.array(trace.graph.evaluate(trace.outputs, t, row.tolist(), own, disturb))
+
+        found = evaluate()
+        with np.errstate(all="ignore"):
+            miss = np.abs(found - expected)
+            agrees = (miss <= AGREEMENT * np.abs(expected)) | ~(np.isfinite(found) | np.isfinite(expected))
+            for _ in range(3):
+                if not agrees.all():
+                    agrees |= miss <= np.abs(evaluate(lambda: 1 + draws.uniform(-1, 1) * AGREEMENT) - found)
+        if not agrees.all():
+            raise Untraceable("gives other values on symbols than on numbers, or from one call to the next")
+
+    def for_member(self, member_args: Sequence[Row]) -> UserFunction:
+        return replace(self, member_args=tuple(member_args)) if member_args else self
+
+
+def _item(x: Any) -> Any:
+    return x[()] if isinstance(x, np.ndarray) else x
