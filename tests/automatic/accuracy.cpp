@@ -11,6 +11,7 @@
 #include <tuple>
 
 #include "problems/encounters.hpp"
+#include "problems/membrane.hpp"
 #include "problems/solar_system.hpp"
 #include "support/plain_systems.hpp"
 
@@ -41,6 +42,15 @@ auto kepler_orbit(double e) {
 
 bool mentions(const std::string& text, const char* words) {
   return text.find(words) != std::string::npos;
+}
+
+/// Whether the run gets to t_end, or past it, in so many steps and without a warning.
+bool gets_to(auto& run, double t_end, std::uint64_t steps, const cn::automatic& request = {}) {
+  while (run.t() < t_end && run.counters().steps < steps) {
+    const cn::outcome outcome = run.step(request);
+    if (!outcome || !outcome.warning().empty()) return false;
+  }
+  return run.t() >= t_end;
 }
 
 /// The run after it has reached t_end, without a warning and without crawling.
@@ -76,13 +86,37 @@ TEST_CASE("a component that is zero but for rounding does not set the first step
   const auto run = reached<gauss8>(ring, q, v, 10);
   CHECK(std::abs(run.q()[0] - expected) < 1e-13);
   CHECK(run.counters().steps < 80);
-  // A very short first call leaves the steps among the stairs of the forces, but not for long.
-  for (const double first : {1e-30, 1e-16, 1e-9}) {
-    auto late = second_order_run<gauss8>(ring, 0, q, v);
-    REQUIRE(late.advance(first));
-    while (late.t() < 10 && late.counters().steps < 1000) REQUIRE(late.step(cn::automatic()));
-    CHECK(late.t() >= 10);
+}
+
+TEST_CASE("the steps grow out of a tiny first span, in which the forces move in stairs") {
+  for (const double first : {1e-16, 1e-9}) {
+    auto run = start_of<problems::membrane>();
+    REQUIRE(run.advance(first));
+    CHECK(gets_to(run, 1, 80));  // doubling from 1e-17 takes 54
+    CHECK(energy_error<problems::membrane>(run) < 1e-15);
   }
+}
+
+TEST_CASE_TEMPLATE("motion that dies away into rounding does not shorten the steps", M, gauss8,
+                   gauss4) {
+  const field drag = [](double, const vec& y, vec& dy) { dy = {y[1], 9.81 - 0.1 * y[1] * y[1]}; };
+  const field hanging = [](double, const vec& y, vec& dy) { dy = {y[1], 9.81 - y[1] - 5 * y[0]}; };
+  for (const cn::automatic& request : {cn::automatic(), cn::automatic(1e-6)}) {
+    auto falling = first_order_run<M>(drag, 0, {0, 0});
+    CHECK(gets_to(falling, 100, 200, request));
+    CHECK(std::abs(falling.y()[1] - std::sqrt(98.1)) < 1e-12);
+    auto damped = first_order_run<M>(hanging, 0, {0, 0});
+    CHECK(gets_to(damped, 150, 800, request));
+    CHECK(std::hypot(damped.y()[0] - 9.81 / 5, damped.y()[1]) < 1e-12);
+  }
+}
+
+TEST_CASE_TEMPLATE("a decay keeps its digits all the way to underflow", M, gauss8, gauss4) {
+  auto run = first_order_run<M>([](double, const vec& y, vec& dy) { dy[0] = -y[0]; }, 0, {1});
+  REQUIRE(run.advance(600, cn::automatic(1e-6)));
+  CHECK(std::abs(run.y()[0] / std::exp(-600.0) - 1) < 2e-3);
+  CHECK(gets_to(run, 2000, 2000));
+  CHECK(std::abs(run.y()[0]) < 1e-290);
 }
 
 TEST_SUITE_BEGIN("slow");
@@ -195,6 +229,18 @@ TEST_CASE("a fixed step warns when it is far too long, and only then") {
   CHECK(second_order_run<gauss4>(chain, 0, q, vec(61)).advance(20, 0.25).warning() == "");
   const vec node{0, 1, 1e-16, -std::nextafter(1.0, 2.0), 0};
   CHECK(second_order_run<gauss8>(chain, 0, node, vec(5)).advance(100, 1).warning() == "");
+}
+
+TEST_CASE("nor does it warn of one among many components that is small by chance") {
+  using problems::membrane;
+  const auto check = [](auto run, double h) {
+    CHECK(run.advance(100 * h, h).warning() == "");
+    CHECK(energy_error<membrane>(run) < 1e-7);
+  };
+  check(second_order_run<gauss4>(membrane{}, 0, as_vec(membrane::position()),
+                                 as_vec(membrane::velocity())),
+        0.66);
+  check(start_of<membrane>(), 1.9);
 }
 
 TEST_CASE_TEMPLATE("the error follows the tolerance", M, gauss8, gauss4) {
@@ -345,6 +391,16 @@ TEST_CASE_TEMPLATE("a collision or a blow-up ends promptly, with the last good s
         cn::status::no_convergence);
   check([](double t, const vec&, vec& a) { a[0] = std::sqrt(2 - t); }, {1}, {1}, 2,
         cn::status::not_finite);
+
+  // Far from the origin, the force of a step that jumps over the collision is nothing but noise.
+  auto far = second_order_run<M>(pair, 0, {1e4, 1e4 + 1}, {0, 0});
+  CHECK(far.advance(3, cn::automatic(1e-3)).status() == cn::status::no_convergence);
+  if constexpr (std::same_as<M, gauss8>) {
+    far.reset(0, {1e4, 1e4 + 1}, {0, 0});
+    cn::outcome outcome;
+    while (outcome && far.counters().steps < 10000) outcome = far.step(cn::automatic());
+    CHECK(outcome.status() == cn::status::no_convergence);
+  }
 }
 
 TEST_CASE("the first step that is asked for is tried first, and kept only if it is good") {

@@ -95,3 +95,35 @@ TEST_CASE("Newton's method takes long steps on a stiff problem, and does not war
   const cn::outcome outcome = over.advance(1, 0.25);
   CHECK((outcome && outcome.warning() == ""));
 }
+
+TEST_CASE("and keeps them long, and accurate, where the slopes are mostly rounding") {
+  const auto error_of = [](const field& f, const row& start, const cn::automatic& steps,
+                           double t_end, double expected) {
+    auto run = cn::make_integrator<cn::radau_iia<4>, cn::newton>(cn::first_order(f), 0, start);
+    const cn::outcome outcome = run.advance(t_end, steps);
+    CHECK((outcome && outcome.warning() == ""));
+    CHECK(run.counters().steps < 1000);
+    return std::abs(run.y().back() / expected - 1);
+  };
+  // The first component decays into the noise of a difference that should be zero.
+  const field cancelling = [](double, const row& y, row& dy) {
+    dy = {-1e3 * y[0] + (3 * y[1] - y[2]), -y[1], -y[2]};
+  };
+  CHECK(error_of(cancelling, {1, 1, 3}, cn::automatic(1e-9), 10, 3 * std::exp(-10.0)) < 1e-7);
+  // The eigenvalues are -1 and -1000, and each slope loses three digits.
+  const field coupled = [](double, const row& y, row& dy) {
+    dy = {998 * y[0] + 1998 * y[1], -999 * y[0] - 1999 * y[1]};
+  };
+  CHECK(error_of(coupled, {1, 0}, {}, 10, -std::exp(-10.0)) < 1e-11);
+  // Prothero and Robinson's problem.
+  const field driven = [](double t, const row& y, row& dy) {
+    dy[0] = -1e6 * (y[0] - std::cos(t)) - std::sin(t);
+  };
+  CHECK(error_of(driven, {0}, {}, 10, std::cos(10.0)) < 1e-13);
+  // Noise that was measured early on would soon exceed the solution.
+  const field decay = [](double, const row& y, row& dy) { dy[0] = -y[0]; };
+  CHECK(error_of(decay, {1}, cn::automatic(1e-6), 650, std::exp(-650.0)) < 2e-3);
+  // The last node lies right on a jump, which the rounding of the time must not excuse.
+  const field switched = [](double t, const row&, row& dy) { dy[0] = t < 1 ? 1 : 2; };
+  CHECK(error_of(switched, {1}, {}, 1, 2) < 1e-13);
+}

@@ -67,13 +67,19 @@ class spectral_estimate {
     }
   }
 
-  /// The largest excess in a variable.
+  /// The largest excess in a variable. It is also above 1 if a component that may be rough keeps
+  /// the step from growing, since only of() can tell.
   template <std::size_t V>
   CANONICA_INLINE R largest_excess(E& equations, end_slopes<R> slopes) const {
     const auto& part = equations.template part<V>();
     return max_over_chunks<R, std::remove_cvref_t<decltype(part)>::extent>(
-        part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>)
-                         CANONICA_INLINE { return measure<V, C>(equations, k, slopes).excess; });
+        part.size(), [&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+          auto found = measure<V, C>(equations, k, slopes);
+          const C smooth = larger<C>(found.last_two, C(least_roughness() * found.motion));
+          assign_where(found.defect > smooth && found.excess > C(R(binding_excess)), found.excess,
+                       C(found.excess + C(1)));
+          return found.excess;
+        });
   }
 
   template <std::size_t V>
@@ -82,8 +88,8 @@ class spectral_estimate {
     const auto found = measure<V, R>(equations, k, slopes);
     R upper = 0;
     for (std::size_t n = terms - upper_terms; n < terms; ++n) upper += term<V, R>(equations, k, n);
-    const bool rough = found.defect > R(rough_ratio) * upper &&
-                       found.defect > ignored_roughness * epsilon<R>() * found.motion;
+    const bool rough =
+        found.defect > R(rough_ratio) * upper && found.defect > least_roughness() * found.motion;
     return {found.excess, larger(found.defect, found.last), found.motion, rough};
   }
 
@@ -102,12 +108,21 @@ class spectral_estimate {
   /// of about 0.3, and a smooth force one of rate^upper_terms.
   static constexpr std::size_t upper_terms = terms < 8 ? 3 : terms / 3 + 1;
   static constexpr double rough_ratio = 0.05;
+  /// With a smaller excess than this, the next step may be twice as long, which is the most.
+  static constexpr double binding_excess = [] {
+    double excess = 1;
+    for (int n = 0; n < exponent; ++n) excess *= 0.4;
+    return excess;
+  }();
+
+  CANONICA_INLINE static R least_roughness() { return ignored_roughness * epsilon<R>(); }
 
   template <lanes C>
   struct measures {
     C excess;
     C defect;
     C last;
+    C last_two;
     C motion;
   };
 
@@ -140,7 +155,7 @@ class spectral_estimate {
     const C allowed = -larger<C>(-harmless, C(C(R(-resolved_tail)) * (mean + trend)));
     if (any_lane(tail < excess * allowed)) [[unlikely]]
       assign_where(tail < excess * allowed, excess, C(tail / allowed));
-    return {excess, defect, last, C(mean + trend)};
+    return {excess, defect, last, C(last + before_last), C(mean + trend)};
   }
 
   R weight_[3]{};  ///< 1 / (2 r^n) for the next term, the last, and the one before
@@ -203,11 +218,12 @@ class doubling_estimate {
                       end_defect<R>(part, k, rows.at_end, equations.h, slopes.end)) /
                      2;
     const R& half_defect = half_defects_[first_index<V>(equations) + k];
-    const bool rough = half_defect > R(rough_ratio) * defect &&
+    // A stiff slope magnifies an error of the state by h lambda, and then looks rough at any
+    // length.
+    const bool rough = !stiff_ && half_defect > R(rough_ratio) * defect &&
                        half_defect > ignored_roughness * epsilon<R>() * motion;
     R error = difference<V>(equations, k, motion);
-    // A stiff slope magnifies an error of the state by h lambda, and then shows no kink.
-    if (rough && !stiff_) error += half_defect / R(2 * E::s * E::s);
+    if (rough) error += half_defect / R(2 * E::s * E::s);
     const R size = magnitude(part.components()[k]) + motion + reach;
     R excess = error / (tolerance_ * size + tiny<R>());
     if constexpr (E::form::second_order) {

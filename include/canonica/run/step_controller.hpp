@@ -101,6 +101,9 @@ class step_controller {
   /// No step is shorter than so many units of rounding of the longest. Closer to a collision the
   /// distance would be lost in the rounding of the positions, and the step could jump over it.
   static constexpr int shortest_step = 64;
+  /// A step of that length is kept although it fails, if it keeps half of the digits. A few such
+  /// steps cross a jump. Toward a collision far from the origin they would go on by the million.
+  static constexpr std::uint32_t most_forced_steps = 1024;
 
   /// A step this much shorter than the longest is part of an encounter.
   static constexpr int encounter = 32;
@@ -157,7 +160,8 @@ class step_controller {
                                last ? t_end : R(equations.t + (h + equations.t_carry)), found);
       }
       const bool at_shortest = magnitude(h) <= shortest;
-      if (failure == nullptr && (found.excess <= 1 || (at_shortest && found.tolerable)))
+      if (failure == nullptr && (found.excess <= 1 || (at_shortest && found.tolerable &&
+                                                       ++control.strikes < most_forced_steps)))
           [[likely]] {
         judge_.keep_slope(equations, control);
         main.accept();
@@ -257,7 +261,8 @@ class step_controller {
     // An estimate with much room is mostly rounding, and shows no trend.
     const bool binding = aim * room < longest_extrapolation;
     const R before = control.last_limit;
-    if (binding && before != 0 && control.doubtful_left == 0) forget_strikes(control);
+    if (binding && found.excess <= 1 && before != 0 && control.doubtful_left == 0)
+      forget_strikes(control);
     control.last_limit = binding ? limit : R(0);
     // On the way into an encounter the limit goes on falling (Gustafsson 1994).
     const R expected = shrinking && limit < before

@@ -5,11 +5,12 @@
 //
 //   a kink or a jump    passes once the step is so short that all its uncertainty is negligible;
 //   a start from zero   the same, relative to the change that a longer, rejected step showed;
-//   pure noise          passes if moving the stages by their rounding changes the slope as much;
+//   rounding noise      passes if moving the stages by their rounding changes the slope as much;
 //   a coarse force      passes below the controller's noise floor.
 //
 // All four make a component's spectrum rough. They are looked for only after the quick test has
-// failed, and then for the length of the step that failed: the doubtful interval.
+// failed or found a rough component that limits the step, and then for the length of the step that
+// failed: the doubtful interval.
 #pragma once
 
 #include <cstddef>
@@ -19,8 +20,8 @@
 #include <canonica/run/automatic.hpp>
 #include <canonica/run/error_estimate.hpp>
 #include <canonica/run/heap_box.hpp>
+#include <canonica/run/noise_meter.hpp>
 #include <canonica/run/time_scale.hpp>
-#include <canonica/solver/noise.hpp>
 
 namespace canonica::detail {
 
@@ -32,13 +33,6 @@ struct step_judgement {
   bool tolerable = true;  ///< even those that fail keep half of their digits
   bool coarse = false;    ///< noise was allowed for that is far above the tolerance
 };
-
-/// Whether noise of this relative size leaves a third of the digits. Louder noise is taken for a
-/// sign of a collision, and is never allowed for.
-template <real R>
-bool is_faint(const R& noise) {
-  return noise * noise * noise <= epsilon<R>();
-}
 
 template <any_stepper Stepper>
 class step_judge {
@@ -99,14 +93,15 @@ class step_judge {
         result.excess = larger(result.excess, estimate_.template largest_excess<V>(
                                                   equations, slopes(control, v, first)));
       });
-      if (result.excess <= 1 && control.doubtful_left == 0) [[likely]]
+      if (result.excess <= 1 && control.doubtful_left == 0) [[likely]] {
+        control.noise_step = 0;  // any noise that was measured is over
         return nullptr;
+      }
     }
     return judge_closely(main, control, t_end, result);
   }
 
-  /// Notes how far a rejected step moved each component. `anew` forgets earlier
-  /// ones.
+  /// Notes how far a rejected step moved each component. `anew` forgets earlier ones.
   void note_reach(E& equations, control_state<R>& control, bool anew, bool solved) {
     each_slope(equations, [&](const auto& part, std::size_t /*v*/, std::size_t first) {
       for (std::size_t k = 0; k < part.size(); ++k) {
@@ -127,19 +122,14 @@ class step_judge {
   /// An uncertainty counts as negligible only in a step this much shorter than the one that was
   /// first rejected. Else a step could jump over a pulse of which its nodes saw only the far tail.
   static constexpr int closer_look = 64;
-  /// A slope is pure noise if its uncertainty is at least this fraction of it. Between that and the
-  /// noise floor lie collisions, which must not be stepped over.
-  static constexpr int pure_noise = 64;
-  /// As in the careful iteration, but each trial has one sum to show the noise in, so there are
-  /// more.
-  static constexpr int noise_reach = 4;
-  static constexpr int noise_trials = 6;
-  static constexpr int spreading_trials = 2;
   /// With each use, so that noise which lasts is measured again about every tenth step.
   static constexpr double noise_decay = 0.875;
   /// The expansion at the ends magnifies the noise of the stages by this much at most, and
   /// a difference of two steps hardly at all.
   static constexpr int noise_gain = doubling ? 2 : 8 * static_cast<int>(E::s);
+  /// Noise can keep a doubled step from growing although none fails, and nothing tells it from an
+  /// error. So it is measured after so many steps anyway, which adds a few percent to the work.
+  static constexpr int noise_period = 64;
 
   struct point {
     Q q;
@@ -150,16 +140,6 @@ class step_judge {
     explicit point(const E& equations)
         : q(equations.q.value), dq(q), p(value_of(equations.p)), dp(p) {}
   };
-
-  /// body(variable, its index, the place of its first component in a row) if it has increments.
-  CANONICA_INLINE static void each_slope(const E& equations, const auto& body) {
-    if constexpr (E::form::has_increments(q_index))
-      body(equations.q, index_constant<q_index>{}, std::size_t{0});
-    if constexpr (E::form::has_p) {
-      body(equations.p, index_constant<p_index>{},
-           E::form::has_increments(q_index) ? equations.q.size() : 0);
-    }
-  }
 
   template <std::size_t V>
   CANONICA_INLINE end_slopes<R> slopes(const control_state<R>& control, index_constant<V> /*v*/,
@@ -198,8 +178,7 @@ class step_judge {
     const R h = magnitude(equations.h);
     const R fading = R(noise_decay) * smaller<R>(std::exchange(control.noise_step, h) / h, 1);
     for (std::size_t n = 0; n < count_; ++n) control.rows[2 * count_ + n] *= fading;
-    // The half steps are taken again after a measurement, which uses their stepper.
-    for (bool renewed = false, measured = false;;) {
+    for (bool renewed = false;;) {
       if constexpr (doubling) {
         const auto of = [&]<std::size_t V>(index_constant<V> v) {
           return slopes(control, v,
@@ -217,23 +196,40 @@ class step_judge {
         if (failure != nullptr) return failure;
         if (scratch_ != control.rows) continue;
       }
-      // A stiff slope is far noisier than the step that damps it.
-      if (!may_be_noise || main.was_stiff() || std::exchange(measured, true)) break;
-      measure_noise(main, control);
+      if (may_be_noise || (doubling && (control.steps + 1) % noise_period == 0)) {
+        scratch_ = control.rows;
+        noise_.measure(main, control.longest, control.rows.data() + 2 * count_);
+        weigh(equations, control, result);
+        // A step that still fails may be wild, and its noise that of no other.
+        if (!(result.excess <= 1)) control.rows = scratch_;
+      }
+      if (result.excess <= 1) shrink_noise(equations, control);
+      return nullptr;
     }
-    return nullptr;
+  }
+
+  /// A component that decays may do so faster than a measurement fades, and would sink below noise
+  /// that is long gone. So its noise shrinks with it.
+  void shrink_noise(const E& equations, control_state<R>& control) const {
+    each_slope(equations, [&](const auto& part, auto v, std::size_t first) {
+      const auto [start, end] = slopes(control, v, first);
+      for (std::size_t k = 0; k < part.size(); ++k) {
+        const R& y = part.components()[k];
+        const R before = magnitude(y) + magnitude<R>(equations.h * start[k]);
+        const R after = magnitude<R>(y + part.change[k]) + magnitude<R>(equations.h * end[k]);
+        if (after < before) control.rows[2 * count_ + first + k] *= after / before;
+      }
+    });
   }
 
   /// Returns whether a component that fails may be noise.
   bool weigh(E& equations, const control_state<R>& control, step_judgement<R>& result) {
     result = {};
     bool may_be_noise = false;
-    bool has_noise = false;
     const R h = magnitude(equations.h);
     const bool doubtful = control.doubtful_left > 0;
     const bool has_floor = control.noise_floor > 0;
-    const bool close = has_floor || (doubtful && closer_look * h <= control.doubtful_length) ||
-                       (!doubling && barely_moves(equations, R(larger(control.longest, h) / h)));
+    const bool close = has_floor || (doubtful && closer_look * h <= control.doubtful_length);
     each_slope(equations, [&]<std::size_t V>(const auto& part, index_constant<V> v,
                                              std::size_t first) {
       const auto reach = [&](std::size_t k) {
@@ -258,12 +254,15 @@ class step_judge {
           if (negligible && close && (rough || excess > 1)) continue;
           // Past a kink the spectrum does not fall, so its rate says nothing of the error.
           if (rough && doubtful && !negligible) excess = larger<R>(excess, 2);
+          // Nor does it say how long the step could be. Noise that just passes would otherwise hold
+          // the steps at any length, however short, and never be measured.
+          if (rough && excess <= 1) continue;
         }
-        has_noise = has_noise || noise[k] > 0;
         const bool is_pure = pure_noise * uncertainty >= motion;
-        const bool costs_digits = uncertainty > ignored_roughness * negligible_ * largest_size;
+        const bool costs_digits =
+            uncertainty > ignored_roughness * negligible_ * largest_size + tiny<R>();
         if (uncertainty < noise_gain * h * noise[k]) {
-          result.coarse |= costs_digits && doubling && is_faint<R>(uncertainty / motion);
+          result.coarse |= costs_digits && !is_pure && (rough || doubling);
           continue;
         }
         // Doubling often misses roughness, so once a floor is known it does not wait for it.
@@ -282,62 +281,10 @@ class step_judge {
         result.roughness =
             larger<R>(result.roughness,
                       negligible || lost_in_largest ? tiny<R>() : R(uncertainty / largest_motion));
-        may_be_noise |= is_pure;
+        may_be_noise = true;
       }
     });
-    return may_be_noise || (has_noise && result.rough);
-  }
-
-  static bool has_inner_nodes() {
-    for (const R& node : E::method().c) {
-      if (node == 0 || node == 1) return false;
-    }
-    return true;
-  }
-
-  /// First finds the slopes that are nothing but rounding, and then how far the noise of those
-  /// components moves the slopes of others.
-  void measure_noise(Stepper& main, control_state<R>& control) {
-    auto& side = side_.copy_of(main).equations;
-    R* const known = control.rows.data() + 2 * count_;
-    const R h = magnitude(side.h);
-    const auto evaluate_side = [&] { side.evaluate_all(); };
-    noise_probe probe(side);
-    if (probe.is_repeatable()) {
-      const R rounding = noise_reach * epsilon<R>();
-      for (int trial = 0; trial < noise_trials; ++trial) {
-        // The time is rounded like the stage values. But a node at an end of the step may lie right
-        // on a jump of the force, and that must not pass for noise.
-        if (has_inner_nodes()) side.t_carry += rounding * side.t * probe.random.template next<R>();
-        probe.measure([&](const R& y, std::size_t /*n*/) { return R(rounding * y); },
-                      evaluate_side);
-      }
-      scratch_.clear();
-      each_slope(main.equations, [&](const auto& part, std::size_t /*v*/, std::size_t /*first*/) {
-        for (std::size_t k = 0; k < part.size(); ++k) {
-          R& motion = scratch_.emplace_back(0);
-          for (std::size_t j = 0; j < E::s; ++j) motion += magnitude(part.increment(j, k));
-        }
-      });
-      probe.each_response([&](const R& /*change*/, const R& noise, std::size_t n) {
-        // Unlike the tail of a spectrum, a difference of two steps shows even faint noise.
-        if (pure_noise * noise >= scratch_[n] || (doubling && is_faint<R>(noise / scratch_[n])))
-          known[n] = larger<R>(known[n], noise / h);
-      });
-
-      probe.set_reference();
-      const R duration = E::form::second_order ? R(h * h) : h;
-      // Any further unknowns are the velocities of a second-order system.
-      const auto spread = [&](const R& /*y*/, std::size_t n) {
-        return n < count_ ? R(duration * known[n]) : R(h * known[n - count_]);
-      };
-      for (int trial = 0; trial < spreading_trials; ++trial) probe.measure(spread, evaluate_side);
-      probe.each_response([&](const R& /*change*/, const R& noise, std::size_t n) {
-        // This noise has been integrated, so it is smooth enough not to be magnified.
-        known[n] = larger<R>(known[n], noise / (noise_gain * h));
-      });
-    }
-    main.equations.work.evaluations += side.work.evaluations;
+    return may_be_noise;
   }
 
   estimate_type estimate_;
@@ -345,6 +292,7 @@ class step_judge {
   std::size_t count_ = 0;  ///< of the components that have increments
   heap_box<point> point_;
   side_stepper<Stepper> side_;
+  noise_meter<Stepper> noise_{noise_gain};
   std::vector<component_error<R>> errors_;
   std::vector<R> scratch_;
 };

@@ -11,9 +11,8 @@
 namespace canonica::detail {
 
 /// A component with a scale this much below the median is taken to be passing zero, as sin(pi) is.
-/// Steps of its scale would move the others by less than their rounding. The forces are then
-/// stairs, and the steps may never grow. If the component is truly so fast, a few steps are
-/// rejected.
+/// Steps of its scale would need some fifty doublings to be of use. If the component is truly so
+/// fast, a few steps are rejected.
 inline constexpr int passing_zero = 1 << 10;
 
 /// The shortest time in which a component would change by its own size, or 0 if none shows one.
@@ -39,27 +38,6 @@ typename E::R time_scale(const E& equations, const typename E::q_type& dq,
   const R least = median / passing_zero;
   const R& shortest = *std::lower_bound(scales.begin(), scales.end(), least);
   return smaller(shortest, median);
-}
-
-/// Whether a step so many times as long as the proposed one would change the leading half of the
-/// digits of hardly any component. The forces are then stairs, however smooth they are over a
-/// longer step. A run gets there if its first span is very short.
-template <equations E>
-bool barely_moves(const E& equations, const typename E::R& times) {
-  using R = typename E::R;
-  constexpr int margin = 16;
-  std::size_t moving = 0;
-  std::size_t all = 0;
-  each_variable(equations, [&](const auto& part) {
-    for (std::size_t k = 0; k < part.size(); ++k) {
-      if (part.change[k] == 0) continue;
-      const R share =
-          margin * times * part.change[k] / (magnitude(part.components()[k]) + tiny<R>());
-      moving += share * share > epsilon<R>() ? 1U : 0U;
-      ++all;
-    }
-  });
-  return 4 * moving < all;
 }
 
 }  // namespace canonica::detail
