@@ -426,6 +426,10 @@ TEST_CASE("bad requests are refused, and lose nothing") {
   CHECK(run.advance(2, cn::automatic().no_longer_than(0)).status() == cn::status::invalid_argument);
   CHECK(run.advance(2, cn::automatic().starting_with(infinity)).status() ==
         cn::status::invalid_argument);
+  for (const double bad : {-1e-9, std::nan(""), infinity}) {
+    CHECK(mentions(run.advance(2, cn::automatic().with_absolute_tolerance(bad)).message(),
+                   "absolute tolerance"));
+  }
   REQUIRE((run.advance(1) && run.advance(2) && untouched.advance(2)));
   CHECK((run.q() == untouched.q() && run.counters() == untouched.counters()));
   REQUIRE((run.advance(3, cn::automatic(1e-300)) && untouched.advance(3, cn::automatic(1e300))));

@@ -127,3 +127,19 @@ TEST_CASE("and keeps them long, and accurate, where the slopes are mostly roundi
   const field switched = [](double t, const row&, row& dy) { dy[0] = t < 1 ? 1 : 2; };
   CHECK(error_of(switched, {1}, {}, 1, 2) < 1e-13);
 }
+
+TEST_CASE("an absolute tolerance frees the steps from a component that has died away") {
+  const auto steps_of = [](const field& f, double absolute) {
+    auto run = cn::make_integrator<cn::radau_iia<4>, cn::newton>(cn::first_order(f), 0, row{1, 1});
+    REQUIRE(run.advance(5, cn::automatic(1e-9).with_absolute_tolerance(absolute)));
+    CHECK(std::abs(run.y()[0]) + std::abs(run.y()[1] - std::exp(-5.0)) < 1e-8);
+    return run.counters().steps;
+  };
+  const field decay = [](double, const row& y, row& dy) { dy = {-1e4 * y[0], -y[1]}; };
+  CHECK(10 * steps_of(decay, 1e-10) < steps_of(decay, 0));
+  // Torricelli's tank is empty at t = 2.
+  const field tank = [](double, const row& y, row& dy) {
+    dy = {-std::sqrt(std::max(y[0], 0.0)), -y[1]};
+  };
+  CHECK(steps_of(tank, 1e-10) < 300);
+}

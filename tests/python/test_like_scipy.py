@@ -189,6 +189,15 @@ def test_step_options(compile):
     assert_allclose(np.diff(solve(step=0.3).t), -10 / 34)
 
 
+def test_atol_lets_a_decayed_component_go():
+    def solve(**options):
+        result = canonica.solve_ivp(lambda t, y: [-1e4, -1] * y, (0, 5), [1, 1], "radau_iia<5>", **options)
+        assert_allclose(result.y, np.exp(np.outer([-1e4, -1], result.t)), rtol=1e-5, atol=2e-9)
+        return result.nsteps
+
+    assert 5 * solve(rtol=1e-8, atol=1e-9) < solve(rtol=1e-8)
+
+
 def test_vectorized_function_gets_a_column():
     def fun(t, y):
         return np.vstack([y[1, :], -y[0, :]])

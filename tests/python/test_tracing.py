@@ -71,8 +71,8 @@ UNARY = (
 )
 BINARY = "arctan2 hypot power fmod mod floor_divide copysign fmin fmax minimum maximum heaviside"
 REAL = {
-    **{name: lambda t, y, f=getattr(np, name): f(y) for name in UNARY.split()},  # noqa: B008
-    **{name: lambda t, y, f=getattr(np, name): f(y, y[::-1] - 0.5) for name in BINARY.split()},  # noqa: B008
+    **{name: lambda t, y, f=getattr(np, name): f(y) for name in UNARY.split()},
+    **{name: lambda t, y, f=getattr(np, name): f(y, y[::-1] - 0.5) for name in BINARY.split()},
     "arccosh": lambda t, y: np.arccosh(1 + y),
     "erf": lambda t, y: scipy.special.erf(y) * scipy.special.erfc(t * y),
     "signs": lambda t, y: abs(y - 0.5) + np.sign(y - 0.5) * (y - 0.5) % 0.3,
@@ -127,7 +127,7 @@ COMPLEX = {
     **{
         name: lambda t, z, f=getattr(np, name): f(z - 0.5 - 0.5j)
         for name in "exp log sqrt sin cos sinh cosh".split()
-    },  # noqa: B008
+    },
     "arithmetic": lambda t, z: (1j * z.conj() - 2) / z[::-1] * t + 1 / z - z / 2,
     "parts": lambda t, z: abs(z) ** 2 * z + z.imag + np.real(z) * np.angle(z),
     "powers": lambda t, z: z**3 + z**-2 + z**0.5 + 2**z + z**z + z ** len(z),

@@ -44,16 +44,27 @@ class automatic {
     return result;
   }
 
+  /// The same, with this much more error allowed in each component, however small that is.
+  template <class Number>
+    requires requires(const Number& x) { static_cast<long double>(x); }
+  [[nodiscard]] constexpr automatic with_absolute_tolerance(const Number& error) const {
+    automatic result = *this;
+    result.absolute_tolerance_ = static_cast<long double>(error);
+    return result;
+  }
+
   /// Zero if none was given.
   [[nodiscard]] constexpr long double tolerance() const { return tolerance_; }
   [[nodiscard]] constexpr bool has_tolerance() const { return has_tolerance_; }
   [[nodiscard]] constexpr long double longest_step() const { return longest_step_; }
   [[nodiscard]] constexpr long double first_step() const { return first_step_; }
+  [[nodiscard]] constexpr long double absolute_tolerance() const { return absolute_tolerance_; }
 
  private:
   long double tolerance_ = 0;
   long double longest_step_ = std::numeric_limits<long double>::infinity();
   long double first_step_ = 0;
+  long double absolute_tolerance_ = 0;
   bool has_tolerance_ = false;
 };
 
@@ -62,6 +73,9 @@ namespace detail {
 inline constexpr reason bad_tolerance{status::invalid_argument,
                                       "the tolerance is not a positive finite number",
                                       "pass one, or none for steps whose error is below rounding"};
+inline constexpr reason bad_absolute_tolerance{status::invalid_argument,
+                                               "the absolute tolerance is negative or not finite",
+                                               "pass zero or a positive number"};
 inline constexpr reason bad_longest_step{status::invalid_argument,
                                          "the longest step is zero or not a number",
                                          "pass no_longer_than() a length other than zero"};
@@ -76,6 +90,8 @@ inline constexpr reason coarse_force{
 constexpr error_code check_request(const automatic& request) {
   if (request.has_tolerance() && !(request.tolerance() > 0 && is_finite(request.tolerance())))
     return &bad_tolerance;
+  if (!(request.absolute_tolerance() >= 0 && is_finite(request.absolute_tolerance())))
+    return &bad_absolute_tolerance;
   if (!is_finite(request.first_step())) return &bad_first_step;
   return request.longest_step() > 0 ? nullptr : &bad_longest_step;
 }

@@ -41,7 +41,7 @@ class step_controller {
 
   /// The request has passed check_request(). The state must keep its length.
   step_controller(const Stepper& main, const automatic& request)
-      : judge_(main.equations, tolerance_of(request)),
+      : judge_(main.equations, tolerance_of(request), static_cast<R>(request.absolute_tolerance())),
         corrects_rounding_(tolerance_of(request) <= ignored_roughness * epsilon<R>()),
         first_(static_cast<R>(request.first_step())) {
     const auto longest = static_cast<R>(request.longest_step());

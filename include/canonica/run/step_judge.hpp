@@ -47,9 +47,10 @@ class step_judge {
   static constexpr int exponent = estimate_type::exponent;
 
   /// The state must keep its length.
-  step_judge(const E& equations, const R& tolerance)
+  step_judge(const E& equations, const R& tolerance, const R& absolute_tolerance)
       : estimate_(tolerance),
         negligible_(larger(tolerance, epsilon<R>())),
+        absolute_(absolute_tolerance),
         point_(std::in_place, equations) {
     each_slope(equations, [&](const auto& part, std::size_t /*v*/, std::size_t /*first*/) {
       count_ += part.size();
@@ -230,6 +231,9 @@ class step_judge {
     const bool doubtful = control.doubtful_left > 0;
     const bool has_floor = control.noise_floor > 0;
     const bool close = has_floor || (doubtful && closer_look * h <= control.doubtful_length);
+    // An error of the velocity is h times as much in the position.
+    const R absolute = E::form::second_order ? R(absolute_ / larger<R>(h, 1)) : absolute_;
+    const R added_size = absolute / negligible_;
     each_slope(equations, [&]<std::size_t V>(const auto& part, index_constant<V> v,
                                              std::size_t first) {
       const auto reach = [&](std::size_t k) {
@@ -240,15 +244,15 @@ class step_judge {
       R largest_motion = tiny<R>();
       R largest_size = 0;
       for (std::size_t k = 0; k < part.size(); ++k) {
-        errors_.push_back(
-            estimate_.template of<V>(equations, k, slopes(control, v, first), reach(k)));
+        errors_.push_back(estimate_.template of<V>(equations, k, slopes(control, v, first),
+                                                   R(reach(k) + added_size)));
         largest_motion = larger(largest_motion, errors_[k].motion);
         largest_size = larger<R>(largest_size, magnitude(part.components()[k]) + errors_[k].motion);
       }
       for (std::size_t k = 0; k < part.size(); ++k) {
         auto [excess, uncertainty, motion, rough] = errors_[k];
         const R size = magnitude(part.components()[k]) + motion + reach(k) + tiny<R>();
-        const bool negligible = uncertainty <= negligible_ * size;
+        const bool negligible = uncertainty <= negligible_ * size + absolute;
         const bool lost_in_largest = uncertainty <= epsilon<R>() * largest_size;
         if constexpr (!doubling) {
           if (negligible && close && (rough || excess > 1)) continue;
@@ -289,6 +293,7 @@ class step_judge {
 
   estimate_type estimate_;
   R negligible_;
+  R absolute_;
   std::size_t count_ = 0;  ///< of the components that have increments
   heap_box<point> point_;
   side_stepper<Stepper> side_;

@@ -58,7 +58,7 @@ def _leaves(x: Any) -> Iterator[Any]:
     if isinstance(x, (list, tuple)):
         for item in x:
             yield from _leaves(item)
-    elif isinstance(x, np.ndarray) and x.dtype == object:
+    elif isinstance(x, np.ndarray) and x.dtype == np.object_:
         yield from x.flat
     else:
         yield x
@@ -73,7 +73,7 @@ def wrapped(x: Any) -> Any:
     """With each array of objects as a SymbolArray."""
     if type(x) in (list, tuple):
         return type(x)(map(wrapped, x))
-    return x.view(SymbolArray) if type(x) is np.ndarray and x.dtype == object else x
+    return x.view(SymbolArray) if type(x) is np.ndarray and x.dtype == np.object_ else x
 
 
 def _numeric(x: Any) -> Any:
@@ -110,7 +110,7 @@ def converted(x: Any, dtype: Any) -> Any:
     """Symbols as an array of that type would hold them."""
     graph = graph_in(x)
     assert graph
-    if dtype is None or np.dtype(dtype) == object:
+    if dtype is None or np.dtype(dtype) == np.object_:
         return wrapped(np.array(x, dtype=object))
     if np.dtype(dtype) not in (np.float64, np.complex128):
         graph.refuse(f"converts a variable to {np.dtype(dtype).name}")
@@ -142,14 +142,14 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
     name = ufunc.__name__
     if method == "at":
         getattr(ufunc, method)(_objects(inputs[0]), *inputs[1:2], *map(_objects, inputs[2:]))
-        if graph and getattr(inputs[0], "dtype", None) != object:
+        if graph and getattr(inputs[0], "dtype", None) != np.object_:
             graph.refuse("stores a variable into an array of floats that it did not make")
         return None
     assert graph
     if name not in UFUNCS and name != "matmul":
         graph.refuse(f"calls {name}")
     (out,) = options.pop("out", (None,))
-    if out is not None and out.dtype != object:
+    if out is not None and out.dtype != np.object_:
         graph.refuse("stores a variable into an array of floats that it did not make")
     if options.pop("dtype", None) not in (None, object, float, complex, np.float64, np.complex128, bool):
         graph.refuse(f"gives {name} a dtype")
@@ -216,7 +216,7 @@ def _like(function: Any, prototype: Any, *args: Any, dtype: Any = None, **option
     if function is np.full_like and graph_in(args):
         return wrapped(np.full(np.shape(prototype), _objects(args[0])))
     make: Any = np.zeros_like if function is np.empty_like else function
-    made = make(np.empty(np.shape(prototype)), *args, dtype=None if dtype == object else dtype, **options)
+    made = make(np.empty(np.shape(prototype)), *args, dtype=None if dtype == np.object_ else dtype, **options)
     return writable(made, zeros_are_literal=function is not np.full_like)
 
 
@@ -287,7 +287,7 @@ def constructor(function: Any) -> Callable[..., Any]:
             if graph_in(given):
                 return wrapped(np.array(converted(given, dtype), ndmin=options.get("ndmin", 0)))
             args = _numeric(args)
-        if options.get("dtype") == object:
+        if options.get("dtype") == np.object_:
             del options["dtype"]  # it came from y.dtype
         return writable(make(*args, **options), zeros_are_literal=is_blank)
 

@@ -78,7 +78,11 @@ class Compiler:
         flags += ["source.cpp", "-o", "library.so"]
         # GCC can share the work among two processes in this way, if it has its linker plugin.
         is_gcc = "Free Software Foundation" in self._run(["--version"], folder)[1]
-        attempts = [[*flags, "-flto=2", "--param=lto-partitions=2"]] if is_gcc and is_hot else []
+        attempts = (
+            [[*flags, "-flto=2", "--param=lto-partitions=2", "--param=lto-min-partition=1000"]]
+            if is_gcc and is_hot
+            else []
+        )
         for attempt in [*attempts, flags]:
             succeeded, output = self._run(attempt, folder)
             if succeeded and (folder / "library.so").is_file():

@@ -37,6 +37,7 @@ class Job:
     t_end: float
     step: float
     tolerance: float
+    absolute_tolerance: float
     longest_step: float
     first_step: float
     reports_steps: bool

@@ -76,6 +76,7 @@ class Settings:
     member_args: tuple[Row, ...]
     step: float
     tolerance: float
+    absolute_tolerance: float
     longest_step: float
     first_step: float
     threads: int | None
@@ -112,9 +113,10 @@ def _tolerance(name: str, given: Any, size: int) -> float:
     tolerance = real_array(name, given)
     if tolerance.shape not in ((), (size,)):
         raise ValueError(f"`{name}` has wrong shape: it must be one number, or one for each component")
-    if not np.all(tolerance >= 0) or (name == "rtol" and not np.all(np.isfinite(tolerance))):
+    strictest = float(tolerance.min()) if tolerance.size else 0
+    if not 0 <= strictest < math.inf:
         raise ValueError(f"`{name}` must be positive or zero, and finite, not {given!r}")
-    return float(np.min(tolerance, initial=1))
+    return strictest
 
 
 def _span(t_span: Any) -> tuple[float, float]:
@@ -187,7 +189,7 @@ def settings(t_span: Any, size: int, has_jacobian: bool, options: dict[str, Any]
     longest_step = _length("max_step", get("max_step"), may_be_infinite=True)
     first_step = _length("first_step", get("first_step"))
     tolerance = _tolerance("rtol", get("rtol"), size)
-    _tolerance("atol", get("atol"), size)  # an error below rtol |y| is below atol + rtol |y|
+    absolute_tolerance = _tolerance("atol", get("atol"), size)
     if step and (longest_step or any(get(name) is not None for name in ("rtol", "atol", "first_step"))):
         raise ValueError("`step` fixes the step, so rtol, atol, max_step and first_step cannot be honoured")
     if first_step > abs(t_end - t0):
@@ -222,6 +224,7 @@ def settings(t_span: Any, size: int, has_jacobian: bool, options: dict[str, Any]
         ),
         step=step,
         tolerance=tolerance,
+        absolute_tolerance=absolute_tolerance,
         longest_step=longest_step,
         first_step=first_step,
         threads=threads,

@@ -82,6 +82,7 @@ class Runner:
             t_end=settings.t_end,
             step=settings.step,
             tolerance=settings.tolerance,
+            absolute_tolerance=settings.absolute_tolerance,
             longest_step=settings.longest_step,
             first_step=settings.first_step,
             reports_steps=settings.times is None,

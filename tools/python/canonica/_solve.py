@@ -70,8 +70,8 @@ def solve_ivp(
         A fixed step, with which a symplectic method is exactly symplectic. The span is divided into the
         fewest equal steps that are no longer. Without it the steps are automatic.
     rtol, atol
-        The error of a step is kept below rtol |y|, and so below SciPy's atol + rtol |y|. Without `rtol` it
-        is kept below rounding. Of an array, the least entry counts.
+        The error of a step is kept below atol + rtol |y|. By default `atol` is 0 and `rtol` is below
+        rounding. Of an array, the least entry counts.
     max_step, first_step
         The longest automatic step, and the first that is tried.
     solver

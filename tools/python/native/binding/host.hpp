@@ -113,7 +113,7 @@ inline canonica::automatic automatic_steps(const request& wanted) {
   canonica::automatic steps;
   if (wanted.tolerance != 0) steps = canonica::automatic(wanted.tolerance);
   if (wanted.longest_step != 0) steps = steps.no_longer_than(wanted.longest_step);
-  return steps.starting_with(wanted.first_step);
+  return steps.starting_with(wanted.first_step).with_absolute_tolerance(wanted.absolute_tolerance);
 }
 
 /// What an integrator is compiled for. Each feature that is left out shortens the compilation.

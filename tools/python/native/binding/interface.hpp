@@ -35,8 +35,9 @@ struct request {
 
   double t0 = 0;
   double t_end = 0;
-  double step = 0;  ///< 0 for automatic steps, and likewise for the next three
+  double step = 0;  ///< 0 for automatic steps, and likewise for the next four
   double tolerance = 0;
+  double absolute_tolerance = 0;
   double longest_step = 0;
   double first_step = 0;
 

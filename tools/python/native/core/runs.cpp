@@ -62,6 +62,7 @@ class run_host {
     wanted.t_end = job.attr("t_end").cast<double>();
     wanted.step = job.attr("step").cast<double>();
     wanted.tolerance = job.attr("tolerance").cast<double>();
+    wanted.absolute_tolerance = job.attr("absolute_tolerance").cast<double>();
     wanted.longest_step = job.attr("longest_step").cast<double>();
     wanted.first_step = job.attr("first_step").cast<double>();
     wanted.reports_steps = job.attr("reports_steps").cast<bool>();
