@@ -60,9 +60,27 @@ class Model:
     k = 3.0
 
     def __call__(self, t, y):
-        out = np.empty(len(y))
-        out[:] = self.k * by_element(t, y)
+        self.last = y
+        return self.scaled(by_element(t, y))
+
+    def scaled(self, x):
+        out = np.empty(len(x))
+        out[:] = self.k * x
         return out
+
+
+def masks(t, y):
+    out = y - 0.5
+    out[out > 0] = 2 * out[out > 0] ** -1.5
+    out[y < 0.3] *= y[y < 0.3]
+    out[y > 0.8] = t
+    return out
+
+
+def coincident(t, y):
+    with np.errstate(invalid="ignore"):
+        d = y[:, None] - y
+        return np.nansum(d / abs(d) ** 1.5, axis=0) + np.nan_to_num(d / d**2).sum(axis=1)
 
 
 UNARY = (
@@ -115,6 +133,10 @@ REAL = {
         y[1] / 3,
         np.exp(1j * y[0]).imag,
     ],
+    "select": lambda t, y: np.select([y < 0.3, y < 0.6], [y, t], np.max([y[0], 0.5])) * np.isfinite(y),
+    "soft": lambda t, y: scipy.special.expit(y) + np.logaddexp(y, 0.5),
+    "masks": masks,
+    "coincident": coincident,
     "elements": by_element,
     "views": by_views,
     "bodies": bodies,
@@ -254,6 +276,12 @@ def into_global(t, y):
     return SHARED
 
 
+def two_masks(t, y):
+    out = y.copy()
+    out[y > -1] = y[y > -2]
+    return out
+
+
 def aliases(t, y):
     out = MATRIX[0].copy()
     same = out
@@ -273,6 +301,9 @@ def aliases(t, y):
         (lambda t, y: y if isinstance(t, float) else y + t, "other values on symbols"),
         (lambda t, y: y.astype(np.float32), "float32"),
         (lambda t, y: y * ((y > 0) + (y > -1)), "truth values"),
+        (lambda t, y: y * y[y > 0].sum(), "raises AttributeError"),
+        (lambda t, y: y * np.sum(y[y > 0]), "picks elements"),
+        (two_masks, "picks elements"),
         (swallows, "math.sin"),
         (into_global, "float array"),
         (aliases, "array of floats"),
@@ -291,5 +322,7 @@ def test_tracing_leaves_no_symbol_in_a_variable():
         last = y
         return y
 
+    model = Model()
     user_function(remembers).record(Graph())
-    assert last is None
+    user_function(model).record(Graph())
+    assert last is None and not vars(model)

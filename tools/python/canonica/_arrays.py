@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
+from ._frames import is_written_out
 from ._functions import UFUNCS, truth
 from ._graph import Graph
-from ._symbols import ZERO, Complex, Symbol, as_number, is_written_out, lift
+from ._symbols import ZERO, Complex, Condition, Symbol, as_number, lift
 
 # Elimination with pivoting by selection takes about n^3 operations.
 LARGEST_SOLVED_SYSTEM = 16
@@ -24,6 +24,17 @@ class SymbolArray(np.ndarray[Any, Any]):
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         return apply_function(function, args, options)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, SymbolArray):
+            return Selection(self.copy(), index)
+        return super().__getitem__(index)
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        if isinstance(index, SymbolArray):
+            chosen = Selection(self, index)
+            index, value = ..., np.where(index, chosen.aligned(value), self)
+        super().__setitem__(index, value)
 
     # NumPy's own ** chooses another function by the value of the exponent.
     def __pow__(self, exponent: Any, modulus: None = None) -> Any:
@@ -41,10 +52,49 @@ class SymbolArray(np.ndarray[Any, Any]):
         return _read_only(_each(lambda x: x.imag, self))
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
-        return converted(self, dtype) if graph_in(self) else _numeric(self).astype(dtype, *args, **options)
+        return converted(self, dtype) if graph_in(self) else numeric(self).astype(dtype, *args, **options)
 
     def dot(self, other: Any, out: Any = None) -> Any:
         return np.dot(self, other, out)
+
+
+class Selection(np.lib.mixins.NDArrayOperatorsMixin):
+    """x[mask] for a mask that depends on variables, as in x[x > 0] = x[x > 0] ** -1.5.
+
+    Its length is unknown, so it holds all of x. It can be computed with, and stored under the same mask.
+    """
+
+    def __init__(self, whole: Any, mask: SymbolArray) -> None:
+        graph = graph_in(mask)
+        if graph is None or mask.shape != whole.shape:
+            raise IndexError("only a mask of the array's own shape may depend on variables")
+        self.whole, self.mask, self.graph = whole, mask, graph
+        self.nodes = [x.node if isinstance(x, Condition) else self._refuse() for x in mask.flat]
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        self.graph.refuse("picks elements by a variable, and does more than to store them back")
+
+    __array__ = __array_function__ = __len__ = __bool__ = _refuse
+
+    def aligned(self, other: Any) -> Any:
+        if isinstance(other, Selection):
+            is_alike = other.mask.shape == self.mask.shape
+            is_alike = is_alike and all(map(self.graph.are_alike, self.nodes, other.nodes))
+            return other.whole if is_alike else self._refuse()
+        return other if np.ndim(other) == 0 else self._refuse()
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        if method != "__call__" or ufunc.signature or set(options) - {"out"}:
+            self._refuse()
+        result = ufunc(*map(self.aligned, inputs))
+        if not options:
+            return Selection(result, self.mask)
+        self.whole = result if options["out"][0] is self else self._refuse()
+        return self
+
+    # The mixin's would stand between the exponent and the frame that is asked whether it is written out.
+    def __pow__(self, exponent: Any) -> Any:
+        return np.power(self, exponent)
 
 
 def _read_only(part: Any) -> Any:
@@ -76,10 +126,10 @@ def wrapped(x: Any) -> Any:
     return x.view(SymbolArray) if type(x) is np.ndarray and x.dtype == np.object_ else x
 
 
-def _numeric(x: Any) -> Any:
+def numeric(x: Any) -> Any:
     """With each SymbolArray, which holds no symbol, as an ordinary array."""
     if type(x) in (list, tuple):
-        return type(x)(map(_numeric, x))
+        return type(x)(map(numeric, x))
     return np.array(x.tolist()).reshape(x.shape) if isinstance(x, SymbolArray) else x
 
 
@@ -128,8 +178,8 @@ def _on_numbers(function: Any, args: Any, options: dict[str, Any]) -> Any:
     out = options.pop("out", None)
     out = out[0] if isinstance(out, tuple) else out
     if out is not None:
-        options["out"] = _numeric(out) if not isinstance(out, SymbolArray) else None
-    result = function(*_numeric(args), **{name: _numeric(value) for name, value in options.items()})
+        options["out"] = numeric(out) if not isinstance(out, SymbolArray) else None
+    result = function(*numeric(args), **{name: numeric(value) for name, value in options.items()})
     if isinstance(out, SymbolArray):
         np.copyto(_objects(out), result, where=options.get("where", True))
     return writable(result) if out is None else out
@@ -177,7 +227,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
 
 def _where(graph: Graph, condition: Any, a: Any, b: Any) -> Any:
     if graph_in(condition) is None:
-        return wrapped(np.where(_numeric(condition), _objects(a), _objects(b)))
+        return wrapped(np.where(numeric(condition), _objects(a), _objects(b)))
     arrays = (_lifted(graph, x) for x in (condition, a, b))
     return _each(lambda holds, x, y: truth(holds).choose(x, y), *arrays)
 
@@ -229,12 +279,27 @@ def _cross(graph: Graph, a: Any, b: Any, **options: Any) -> Any:
     return wrapped(np.cross(_lifted(graph, a), _lifted(graph, b), **options))
 
 
+def _select(graph: Graph, conditions: Any, choices: Any, default: Any = 0) -> Any:
+    for condition, choice in reversed(list(zip(conditions, choices, strict=True))):
+        default = _where(graph, condition, choice, default)
+    return default
+
+
+def _nan_to_num(graph: Graph, x: Any, *, nan: Any = 0.0, posinf: Any = None, neginf: Any = None) -> Any:
+    most = np.finfo(float).max
+    ends = [most if posinf is None else posinf, -most if neginf is None else neginf]
+    return _select(graph, [np.isnan(x), x == np.inf, x == -np.inf], [nan, *ends], x)
+
+
 # Each takes the graph first. All other functions run as NumPy has them, on arrays of objects.
 OWN_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.linalg.norm: _norm,
     np.linalg.solve: _solve,
     np.linalg.inv: lambda graph, a: _solve(graph, a, writable(np.eye(len(a)), zeros_are_literal=True)),
+    np.select: _select,
+    np.nan_to_num: _nan_to_num,
+    np.nansum: lambda graph, x, *args, **options: np.sum(np.where(np.isnan(x), ZERO, x), *args, **options),
     np.clip: _clip,
     np.cross: _cross,
     np.real: lambda graph, x: _each(lambda z: z.real, x),
@@ -269,26 +334,3 @@ def symbol_array(symbols: list[Any]) -> SymbolArray:
     array = np.empty(len(symbols), dtype=object)
     array[:] = symbols
     return array.view(SymbolArray)
-
-
-def constructor(function: Any) -> Callable[..., Any]:
-    """np.zeros, np.array or the like, with a result that can hold symbols."""
-    is_blank = function in (np.zeros, np.empty, np.eye, np.identity, np.zeros_like, np.empty_like)
-    keeps_array = function in (np.asarray, np.asanyarray, np.ascontiguousarray)
-    make: Any = {np.empty: np.zeros, np.empty_like: np.zeros_like}.get(function, function)
-
-    @functools.wraps(function)
-    def construct(*args: Any, **options: Any) -> Any:
-        if function is np.array or keeps_array:
-            given = args[0] if args else None
-            dtype = options.get("dtype", args[1] if len(args) > 1 else None)
-            if keeps_array and isinstance(given, np.ndarray) and dtype in (None, float, given.dtype):
-                return wrapped(given)
-            if graph_in(given):
-                return wrapped(np.array(converted(given, dtype), ndmin=options.get("ndmin", 0)))
-            args = _numeric(args)
-        if options.get("dtype") == np.object_:
-            del options["dtype"]  # it came from y.dtype
-        return writable(make(*args, **options), zeros_are_literal=is_blank)
-
-    return construct

@@ -13,14 +13,13 @@ import hashlib
 import os
 import stat
 import tempfile
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 from . import _core
 from ._compiler import CannotCompile, Compiler, processor
+from ._frames import warn
 from ._sources import Source
-from ._symbols import calling_frame
 
 FORMAT = 1  # of the files, and of the compiler's flags
 DIGEST_SIZE = 32
@@ -112,10 +111,9 @@ def _load(key: str, source: Source, compiler: Compiler) -> ctypes.CDLL:
             library = _load_from(Path(folder), key, source, compiler)
     except OSError as error:
         raise CannotCompile(f"compiled code can be neither kept nor loaded ({error})") from error
-    warnings.warn(
+    warn(
         f"The cache cannot be used ({cause}), so each process compiles anew. "
         "Set CANONICA_CACHE_DIR to a folder of your own.",
-        stacklevel=calling_frame()[1],
     )
     return library
 

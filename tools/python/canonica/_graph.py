@@ -157,6 +157,14 @@ class Graph:
         operation = self.operations[node]
         return () if operation[0] in LEAVES else operation[1:]
 
+    def are_alike(self, a: Node, b: Node) -> bool:
+        """Whether the two are the same expression, given the present values of the constants."""
+        if a in self.values and b in self.values:
+            return a == b or bool(self.values[a] == self.values[b])
+        if a == b or self.operations[a][0] != self.operations[b][0] or not self.operands(a):
+            return a == b
+        return all(map(self.are_alike, self.operands(a), self.operands(b)))
+
     def needed_for(self, outputs: Iterable[Node]) -> list[Node]:
         """The nodes on which the outputs depend, in order."""
         needed = set(outputs)

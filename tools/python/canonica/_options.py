@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import operator
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
@@ -12,8 +11,8 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._frames import warn
 from ._methods import Method, Outline, outline
-from ._symbols import calling_frame
 from ._user_function import Row
 
 DEFAULT_METHOD = "gauss<8>"
@@ -82,10 +81,6 @@ class Settings:
     threads: int | None
     progress: bool | Callable[[float], object]
     compiles: bool
-
-
-def warn(message: str, category: type[Warning] = UserWarning) -> None:
-    warnings.warn(message, category, stacklevel=calling_frame()[1])
 
 
 def real_array(name: str, given: Any) -> Row:

@@ -12,10 +12,11 @@ from . import _cache, _core, _sources
 from ._codegen import Code, code_of_slopes, code_of_values
 from ._compiler import CannotCompile
 from ._equations import Callback, Equations, Layout, first_order_layout, has_local_trace
+from ._frames import warn
 from ._graph import Untraceable
 from ._job import CompiledFunction, Function
-from ._options import Settings, warn
-from ._user_function import Row, Trace, UserFunction
+from ._options import Settings
+from ._user_function import Row, Trace, UserFunction, joined
 
 # Given the member_args of a member, a function for its run.
 Maker = Callable[[Sequence[Row]], Function]
@@ -44,10 +45,6 @@ class Plan:
     jacobian: Maker | None = None
     events: Sequence[Maker] = ()
     calls_back: bool = False
-
-
-def own_parameters(member_args: Sequence[Row]) -> Row:
-    return np.concatenate([np.empty(0), *(np.ravel(arg) for arg in member_args)])
 
 
 class Planner:
@@ -159,7 +156,7 @@ class Planner:
 
         def compiled(number: int) -> Maker:
             address, shared = _cache.address(library, f"function_{number}"), codes[number].parameters
-            return lambda member_args: CompiledFunction(address, own_parameters([shared, *member_args]))
+            return lambda member_args: CompiledFunction(address, joined([shared, *member_args]))
 
         return [compiled(one) if isinstance(one, int) else one for one in chosen]
 

@@ -15,11 +15,12 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import _core
+from ._frames import warn
 from ._job import Job, JobEvent
-from ._options import Settings, warn
-from ._plan import Plan, own_parameters
+from ._options import Settings
+from ._plan import Plan
 from ._results import EnsembleResult, OdeResult, OdeSolution, States, chebyshev_fractions
-from ._user_function import Row
+from ._user_function import Row, joined
 
 Part = TypeVar("Part")
 Report = Callable[[float], None]
@@ -63,11 +64,15 @@ class Runner:
     is_complex: bool
     has_halves: bool
 
+    @property
+    def _samples_per_step(self) -> int:
+        """Enough for a polynomial of the degree of the library's own dense output."""
+        return (2 * self.settings.method.stages or HIGHEST_SPLITTING_ORDER) + 2
+
     def _run(self, starts: Row, member_args: Sequence[Row], poll: Report) -> tuple[Any, ...]:
         """The member_args are those of one member, unless the plan runs many at once."""
         plan, settings = self.plan, self.settings
-        order = 2 * settings.method.stages or HIGHEST_SPLITTING_ORDER
-        own = own_parameters(member_args)
+        own = joined(member_args)
         if plan.runs_members and member_args:
             own = np.hstack([arg.reshape(len(starts), -1) for arg in member_args])
         events = zip(plan.events, settings.events or [], strict=True)
@@ -87,7 +92,7 @@ class Runner:
             first_step=settings.first_step,
             reports_steps=settings.times is None,
             times=np.empty(0) if settings.times is None else settings.times,
-            fractions=chebyshev_fractions(order + 2 if settings.dense_output else 0),
+            fractions=chebyshev_fractions(self._samples_per_step if settings.dense_output else 0),
             events=[JobEvent(make(member_args), event.direction, event.terminal) for make, event in events],
             poll=poll,
         )
@@ -117,7 +122,7 @@ class Runner:
 
         sol = None
         if settings.dense_output:
-            count = (2 * settings.method.stages or HIGHEST_SPLITTING_ORDER) + 2
+            count = self._samples_per_step
             if not samples.size:
                 samples = np.r_[settings.t0, np.tile(last[2:], count)]
             samples = samples.reshape(-1, 1 + count * size)

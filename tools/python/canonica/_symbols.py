@@ -5,17 +5,14 @@ A complex symbol is a pair of real ones, so that a graph, and the code made of i
 
 from __future__ import annotations
 
-import dis
 import functools
-import math
 import operator
-import sys
 from collections.abc import Callable
-from types import CodeType, FrameType
 from typing import Any, NoReturn
 
 import numpy as np
 
+from ._frames import is_written_out
 from ._graph import Graph, Node
 
 
@@ -338,35 +335,3 @@ class Condition(Symbol):
     __mul__, __rmul__ = _as_number(operator.mul), _as_number(operator.mul, True)
     __truediv__, __rtruediv__ = _as_number(operator.truediv), _as_number(operator.truediv, True)
     __eq__, __ne__ = _as_number(operator.eq), _as_number(operator.ne)
-
-
-@functools.lru_cache(maxsize=256)
-def _after_constants(code: CodeType) -> dict[int, Any]:
-    """For each instruction whose last operand is written in the source, that operand."""
-    found, last = {}, None
-    for instruction in dis.get_instructions(code):
-        if last is not None:
-            found[instruction.offset] = last.argval
-        if instruction.opname not in ("PRECALL", "EXTENDED_ARG"):
-            last = instruction if instruction.opname in ("LOAD_CONST", "LOAD_SMALL_INT") else None
-    return found
-
-
-def calling_frame() -> tuple[FrameType, int]:
-    """The nearest frame outside this package, and how many levels up it is from the caller."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
-        frame, level = frame.f_back, level + 1
-    return frame, level
-
-
-def is_written_out(exponent: Any) -> bool:
-    """Whether the user wrote `x ** 3`, which deserves code of its own, or `x ** n`, where n may change.
-
-    A wrong answer costs speed or a compilation, and never changes a result beyond rounding.
-    """
-    if type(exponent) not in (int, float) or not math.isfinite(exponent):
-        return False
-    frame = calling_frame()[0]
-    written = _after_constants(frame.f_code).get(frame.f_lasti)
-    return type(written) is type(exponent) and written == exponent

@@ -24,6 +24,10 @@ AGREEMENT = 1e-11
 DISPLACEMENT = 1e-3
 
 
+def joined(arrays: Sequence[Row]) -> Row:
+    return np.concatenate([np.empty(0), *map(np.ravel, arrays)])
+
+
 @dataclass(frozen=True)
 class Trace:
     graph: Graph
@@ -48,7 +52,7 @@ class UserFunction:
 
     @property
     def own_parameters(self) -> Row:
-        return np.concatenate([np.empty(0), *(np.ravel(arg) for arg in self.member_args)])
+        return joined(self.member_args)
 
     def __call__(self, t: float, row: Row) -> Row:
         """The row may go on beyond the parts that the function takes."""
