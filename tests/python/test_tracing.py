@@ -200,7 +200,8 @@ def test_generated_code():
 
 def test_all_functions_on_simd_values_and_in_pieces(monkeypatch):
     """With a slope that depends on the time alone, one step gives the Gauss quadrature of it."""
-    monkeypatch.setattr(_codegen, "LONGEST_PIECE", 97)
+    monkeypatch.setattr(_codegen, "LONGEST_WHOLE", 0)
+    monkeypatch.setattr(_codegen, "PIECE", 7)
     chosen = [REAL[name] for name in (*UNARY.split(), *BINARY.split(), "erf", "powers", "where", "arccosh")]
 
     def fun(t, y):

@@ -9,8 +9,10 @@ test_packages+=(libeigen3-dev)
 test_packages+=(libopenmpi-dev openmpi-bin)
 test_packages+=(git pkgconf)
 bench_packages=("${test_packages[@]}" libbenchmark-dev libgsl-dev python3 time)
+python_packages=(g++ git libboost-dev libeigen3-dev python3-dev python3-venv)
 ci_packages=("${bench_packages[@]}" clang-16 clang-19 clang-format-19 clang-tidy-19 libclang-rt-19-dev)
 ci_packages+=(g++-aarch64-linux-gnu qemu-user)
+ci_packages+=("${python_packages[@]}" pybind11-dev)
 
 # The versions of Boost conflict with each other, so whichever is installed stands for the default.
 is_installed() {

@@ -23,10 +23,11 @@ LONG_FUNCTION_COST = 40  # in operations
 
 # A step has several copies of an inline function. With more operations than this, a call costs little.
 MOST_INLINE = 150
-# The compiler's time grows faster than the length of a function, so a longer one is cut into pieces.
-LONGEST_PIECE = 2000
-# More would take over half a minute to compile.
-MOST_OPERATIONS = 30_000
+# The compiler's time grows faster than the length of a function, so a long one is cut into pieces.
+LONGEST_WHOLE = 1500
+PIECE = 400
+# Each takes about a millisecond to compile, and NumPy is not much slower on arrays of this size.
+MOST_OPERATIONS = 20_000
 
 ARGUMENTS = "const double* k, const Own* own, const V& t, const V* q, const V* p, V* dq, V* dp"
 
@@ -145,7 +146,8 @@ class _Writer:
             raise Untraceable("has too many operations to compile")
         cost = sum(LONG_FUNCTION_COST if graph.operations[n][0] in LONG_FUNCTIONS else 1 for n in order)
         is_inline = cost <= MOST_INLINE
-        piece_of = {node: at // LONGEST_PIECE for at, node in enumerate(order)}
+        length = PIECE if len(order) > LONGEST_WHOLE else LONGEST_WHOLE
+        piece_of = {node: at // length for at, node in enumerate(order)}
         kept: dict[Node, int] = {}  # for a later piece
         for node in order:
             for operand in graph.operands(node):

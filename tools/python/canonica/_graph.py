@@ -45,7 +45,7 @@ EVALUATORS: dict[str, Callable[..., Any]] = {
 }
 
 # Beyond this a trace takes longer than NumPy does for thousands of calls, and is never compiled.
-MOST_NODES = 100_000
+MOST_NODES = 60_000
 
 
 class Untraceable(Exception):
