@@ -60,9 +60,12 @@ void halo(benchmark::State& state) {
   });
 }
 
+/// The second argument is the step, in tenths.
+template <std::size_t Masses>
 void quiet_chain(benchmark::State& state) {
-  law(state, [](std::size_t orbits) {
-    return problems::quiet_chain_errors<cn::gauss<8>>(orbits, 64000, 0.8);
+  const double h = static_cast<double>(state.range(1)) / 10;
+  law(state, [h](std::size_t orbits) {
+    return problems::quiet_chain_errors<cn::gauss<8>, Masses>(orbits, 64000 * h, h);
   });
 }
 
@@ -115,7 +118,11 @@ BENCHMARK(solar_system)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(morse_chain)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(halo)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
-BENCHMARK(quiet_chain)->Arg(32)->Iterations(1)->Unit(benchmark::kSecond);
+BENCHMARK(quiet_chain<32>)
+    ->ArgsProduct({{64}, {1, 8, 10}})
+    ->Iterations(1)
+    ->Unit(benchmark::kSecond);
+BENCHMARK(quiet_chain<2>)->ArgsProduct({{256}, {4}})->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(planets_approximated)->Arg(64)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(solar_system_splitting)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(double_pendulum)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);

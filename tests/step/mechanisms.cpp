@@ -204,6 +204,18 @@ TEST_CASE("a first-order iteration may pause for a sweep before it counts as sta
             cn::make_integrator<method>(cn::second_order(field{}), 0, row{1}, row{1})) == 2);
 }
 
+TEST_CASE("a stall ends at either place of its cycle equally often") {
+  int later = 0;
+  for (int trial = 1; trial <= 1000; ++trial) {
+    cn::detail::stopping_rule<double> rule(1, 0, true);
+    int sweep = 1;
+    while (rule.goes_on(sweep, unit * unit * std::sqrt(trial / 7.0))) ++sweep;
+    REQUIRE((!rule.given_up && (sweep == 2 || sweep == 3)));
+    later += sweep - 2;
+  }
+  CHECK(std::abs(later - 500) < 60);
+}
+
 TEST_CASE("a member that has stalled keeps its increments while its neighbour iterates") {
   // The first component has no fixed point, and flips between two slopes. The second is y' = -y^2,
   // which takes more sweeps the larger y is.

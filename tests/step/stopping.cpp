@@ -77,7 +77,7 @@ TEST_CASE("divergence in one tiny component, or of a bounded force, is a failure
 }
 
 TEST_CASE("a stall ends in bounded time, with a true status") {
-  for (const double noise : {1e-16, 1e-14, 1e-11, 1e-6, 1.0}) {
+  for (const double noise : {1e-16, 1e-14, 1e-11, 1e-6, 0.75}) {
     CAPTURE(noise);
     int calls = 0;
     const auto wobbling = [&](double, const vec& y, vec& dy) {

@@ -102,16 +102,18 @@ std::vector<error_statistics> solar_system_errors(std::size_t orbits, double spa
   return second_order_errors<M, solar_system>(orbits, span, h, force);
 }
 
-/// A nearly linear chain with all modes excited. An error of one sign in the iteration adds up more
-/// here than on any other problem that was tried.
-template <canonica::tableau M>
+/// A nearly linear chain with all modes excited. An error of one sign adds up more here than on any
+/// other problem that was tried.
+template <canonica::tableau M, std::size_t Masses = fpu_chain::masses>
 std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span, double h) {
   struct quiet_chain : fpu_chain {
-    static state position() {
-      state q{};
-      for (std::size_t i = 0; i < masses; ++i) q[i] = 1e-4 * std::sin(static_cast<double>(i * i));
+    static auto position() {
+      std::array<double, Masses> q{};
+      for (std::size_t i = 0; i < Masses; ++i)
+        q[i] = 1e-7 * std::sin(static_cast<double>(1 + i * i));
       return q;
     }
+    static std::array<double, Masses> velocity() { return {}; }
   };
   return second_order_errors<M, quiet_chain>(orbits, span, h, canonica::vectorized(fpu_chain{}));
 }

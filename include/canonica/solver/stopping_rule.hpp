@@ -29,6 +29,15 @@ inline constexpr int most_stalls = 3;
 /// the careful iteration, which can tell it from divergence.
 inline constexpr int most_quick_sweeps = 200;
 
+/// Heads or tails: whether x is rounded up when it loses its last 12 bits. If x is the change of a
+/// sweep, that is as good as random, and yet the same whenever the step is repeated.
+template <real R, lanes N>
+CANONICA_INLINE inline mask_of<N> coin(const N& x) {
+  CANONICA_KEEP_ORDER
+  const N larger_number = x * N(R(0x1p12));
+  return N(N(x + larger_number) - larger_number) > x;
+}
+
 template <real R, std::size_t Members = 1>
 class stopping_rule {
   using N = lanes_of<R, Members>;
@@ -39,8 +48,13 @@ class stopping_rule {
   mask given_up{};      ///< those that ended without a solution
 
   /// `patience` sweeps without progress make a stall. `entries` is the number of stage values.
-  CANONICA_INLINE explicit stopping_rule(int patience = 1, std::size_t entries = 0)
-      : patience_(R(patience)) {
+  ///
+  /// A stall is a cycle of last bits, in step with the error that came before it, which changes its
+  /// sign every `patience` sweeps. So the place in the cycle where the iteration ends has a bias.
+  /// With `random_phase`, half of the iterations go on for half a cycle more.
+  CANONICA_INLINE explicit stopping_rule(int patience = 1, std::size_t entries = 0,
+                                         bool random_phase = false)
+      : patience_(R(patience)), random_phase_(random_phase) {
     constexpr std::size_t most = std::size_t{most_rounding} * most_rounding;
     const std::size_t flips = entries / entries_per_flip < most ? entries / entries_per_flip : most;
     rounding_level_ = R(usual_rounding * usual_rounding + flips) * epsilon<R>() * epsilon<R>();
@@ -60,7 +74,10 @@ class stopping_rule {
     assign_where(improved, best_, change);
     stalls_ += N(1);
     assign_where(improved, stalls_, N(0));
-    open = open && !(stalls_ >= N(patience_) && change <= N(rounding_level_));
+    mask stalled = stalls_ >= N(patience_) && change <= N(rounding_level_);
+    if (random_phase_ && (Members > 1 || any_lane(stalled)))
+      stalled = stalled && (stalls_ >= N(R(2 * patience_)) || !coin<R>(best_));
+    open = open && !stalled;
     const mask hopeless = sweep == most_quick_sweeps ? open : open && stalls_ > N(most_stalls);
     given_up = given_up || hopeless;
     open = open && !hopeless;
@@ -74,6 +91,7 @@ class stopping_rule {
   N stalls_ = 0;
   R patience_;
   R rounding_level_;
+  bool random_phase_;
 };
 
 /// An error of one sign below this many units of rounding, in the root of the sum of squares, would

@@ -13,7 +13,7 @@ namespace canonica::detail {
 template <equations E>
 CANONICA_INLINE inline auto stopping_rule_for(const E& equations) {
   return stopping_rule<typename E::R, E::shape.members>(E::form::self_coupled ? 2 : 1,
-                                                        E::s * equations.q.size());
+                                                        E::s * equations.q.size(), true);
 }
 
 /// With all stages in one group, a sweep is this and then update<0>(). What the later calls read

@@ -19,7 +19,7 @@ template <bool Places, stage_variable Target, stage_variable Source, real R, lay
           optional_velocity<R, Layout> Velocity>
 CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::size_t from,
                                          std::size_t turn, const stage_table<R, Layout>& table,
-                                         const auto& is_guessed, const Velocity& velocity) {
+                                         const auto& is_guessed, Velocity velocity) {
   using V = typename Target::V;
   constexpr std::size_t blocks = Layout.blocks();
   constexpr std::size_t lanes = Layout.lanes;
@@ -36,12 +36,8 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
     });
     if (ahead + 1 < blocks) sums[ahead] = target.partial_sums[(turn + ahead) % (blocks - 1)].data();
   });
-  V h = 1;
   V row_sum = 0;
-  if constexpr (second_order) {
-    h = velocity.h;
-    row_sum = velocity.row_sum.block(from);
-  }
+  if constexpr (second_order) row_sum = velocity.row_sum.block(from);
   const R* const value = target.components();
   const R* const carry = target.carry.data();
   const R* const scale = target.inverse_scale.data();
@@ -65,7 +61,8 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
       repeat<blocks - 1>([&](std::size_t n)
                              CANONICA_INLINE { store(sums[n] + k, sum[n == 0 ? blocks - 1 : n]); });
       if constexpr (!Places) continue;
-      const V next = V(value[k]) + (second_order ? h * sum[0] + V(carry[k]) : sum[0]);
+      if constexpr (second_order) sum[0] = velocity.times_h(sum[0], V(carry[k]));
+      const V next = V(value[k]) + sum[0];
       const V relative = (next - stage[k]) * V(scale[k]);
       squares += relative * relative;
       store(stage + k, next);

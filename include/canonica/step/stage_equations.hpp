@@ -93,7 +93,7 @@ class stage_equations {
   N t = 0;
   N t_carry = 0;
   N h = 0;
-  N inverse_h = 0;  ///< for a latency-bound layout or a splitting; 0 if h is too small to invert
+  N inverse_h = 0;  ///< for a splitting; 0 if h is too small to invert
   counters work;
 
   stage_equations()
@@ -127,7 +127,8 @@ class stage_equations {
 
   void set_step(const N& step) {
     h = step;
-    if constexpr (Members == 1 && (shape.unrolled || shape.splits))
+    times_h_ = step_product<R, N>(h);
+    if constexpr (Members == 1 && shape.splits)
       inverse_h = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
     in_one_copy<R>([this]() CANONICA_INLINE {
       CANONICA_KEEP_ORDER
@@ -249,7 +250,7 @@ class stage_equations {
           size += magnitude(term);
         }
         if constexpr (Part::has_increments) return std::pair<R, R>(sum, size);
-        return std::pair<R, R>(h * sum + target.carry[k], magnitude(h) * size);
+        return std::pair<R, R>(times_h_(sum, target.carry[k]), magnitude(h) * size);
       };
       if constexpr (Part::has_stages) body(target, offset, index);
     });
@@ -274,7 +275,8 @@ class stage_equations {
         sum += matrix.column[j].block(block) * source.increment(j, k);
       });
     }
-    return B((form::has_increments(V) ? sum : B(h * sum)) + part<V>().carry[k]);
+    const B carry = part<V>().carry[k];
+    return form::has_increments(V) ? B(sum + carry) : times_h_(sum, carry);
   }
 
   /// Renews the scales of the members `where` from the present increments. A single run does that
@@ -291,8 +293,13 @@ class stage_equations {
   /// finite.
   CANONICA_INLINE mask_of<N> propose() {
     N zero_if_finite = (t + h) * 0;
-    each_variable([&]<std::size_t V>(auto& part, index_constant<V>)
-                      CANONICA_INLINE { zero_if_finite += part.propose(step_change<V>()); });
+    each_variable([&]<std::size_t V>(auto& part, index_constant<V>) CANONICA_INLINE {
+      if constexpr (form::has_increments(V)) {
+        zero_if_finite += part.propose(step_change<V>());
+      } else {
+        zero_if_finite += part.propose(times_h_, mean_velocity());
+      }
+    });
     return zero_if_finite == N(0);
   }
 
@@ -326,22 +333,30 @@ class stage_equations {
     if constexpr (form::has_increments(V)) {
       return absent{};
     } else {
-      return velocity_term<R, shape>{h, inverse_h, table().row_sum};
+      return velocity_term<R, shape>{times_h_, table().row_sum};
     }
   }
 
   /// The change of a variable over the step, as a function of a chunk of components.
   template <std::size_t V>
   CANONICA_INLINE auto step_change() {
+    return [this]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
+      if constexpr (form::has_increments(V)) {
+        return this->template part<V>().template total<C, !pattern.has_zero_weight>(
+            k, table().step_weight[V]);
+      } else {
+        return C(C(h) * this->mean_velocity()(k, chunk));
+      }
+    };
+  }
+
+  /// The same for the change of q over h, in the second-order form.
+  CANONICA_INLINE auto mean_velocity() {
     return [this]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
       CANONICA_KEEP_ORDER
-      const auto& weight = table().step_weight[V];
-      if constexpr (form::has_increments(V)) {
-        return this->template part<V>().template total<C, !pattern.has_zero_weight>(k, weight);
-      } else {
-        const C rest = p.template total<C, false>(k, weight) + load<C>(p.carry.data() + k);
-        return C(C(h) * (C(method().second_order.total) * load<C>(p.components() + k) + rest));
-      }
+      const C rest = p.template total<C, false>(k, table().step_weight[q_index]) +
+                     load<C>(p.carry.data() + k);
+      return C(C(method().second_order.total) * load<C>(p.components() + k) + rest);
     };
   }
 
@@ -415,6 +430,7 @@ class stage_equations {
     }
   }
 
+  step_product<R, N> times_h_{N(0)};
   stage_row<N, shape> hb_[2];  ///< h b_j, for q and for p
 };
 

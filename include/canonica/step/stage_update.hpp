@@ -17,8 +17,7 @@ namespace canonica::detail {
 /// What the second-order form needs beside its matrix.
 template <real R, layout Layout>
 struct velocity_term {
-  lanes_of<R, Layout.members> h;
-  lanes_of<R, Layout.members> inverse_h;
+  step_product<R, lanes_of<R, Layout.members>> times_h;
   const stage_row<R, Layout>& row_sum;
 };
 
@@ -71,10 +70,7 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
     repeat<chains>([&](std::size_t chain) CANONICA_INLINE { sum[n][b][chain] = -R(0); });
     S& start = sum[n][b][chains - 1];
     if constexpr (second_order) {
-      // Entering as carry / h, the carry is off the chain that waits for the increments.
-      if constexpr (Layout.latency_bound())
-        start = S(C(load<C>(target.carry.data() + at(n)) * C(velocity.inverse_h)));
-      start += S(velocity.row_sum.block(first + b)) * S(load<C>(source.components() + at(n)));
+      start = S(velocity.row_sum.block(first + b)) * S(load<C>(source.components() + at(n)));
     } else {
       start = S(load<C>(target.carry.data() + at(n)));
     }
@@ -111,10 +107,8 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
     S offset = sum[n][b][0];
     if constexpr (chains >= 2) offset += sum[n][b][1];
     if constexpr (chains == 4) offset += sum[n][b][2] + sum[n][b][3];
-    if constexpr (second_order) {
-      offset *= S(velocity.h);
-      if constexpr (!Layout.latency_bound()) offset += S(load<C>(target.carry.data() + at(n)));
-    }
+    if constexpr (second_order)
+      offset = velocity.times_h(offset, S(load<C>(target.carry.data() + at(n))));
     const S next = S(load<C>(target.components() + at(n))) + offset;
     V* const slot = flat<V>(target.stages[first + b]) + at(n);
     const S relative = (next - load<S>(slot)) * S(load<C>(target.inverse_scale.data() + at(n)));

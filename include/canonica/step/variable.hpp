@@ -9,6 +9,7 @@
 #include <canonica/problem/state.hpp>
 #include <canonica/simd/compensated.hpp>
 #include <canonica/step/stage_table.hpp>
+#include <canonica/step/step_product.hpp>
 
 namespace canonica::detail {
 
@@ -68,6 +69,8 @@ class variable {
 
  public:
   static constexpr bool defers = Layout.defers && keeps_slope && in_place;
+  static constexpr bool keeps_product_error =
+      !HasIncrements && !Layout.splits && fuses_step_product<R>;
   using block_rows = std::array<buffer<V, extent>, Layout.blocks()>;
 
   alignas(row_alignment<value_type>) value_type value;
@@ -76,6 +79,8 @@ class variable {
   alignas(row_alignment<N>) buffer<N, extent> inverse_scale{};
   /// The pending change of a step, and scratch space before that.
   alignas(row_alignment<N>) buffer<N, extent> change{};
+  /// What the rounding of the pending change has lost, if that is h times a velocity.
+  alignas(row_alignment<N>) optional_member<keeps_product_error, buffer<N, extent>> change_error{};
   alignas(row_alignment<stage_block>)
       optional_member<HasStages, std::array<stage_block, Layout.blocks()>> stages{};
   alignas(row_alignment<V>) optional_member<HasIncrements, block_rows> increments{};
@@ -103,6 +108,7 @@ class variable {
     clear(carry.data());
     set_length(inverse_scale, size());
     set_length(change, size());
+    if constexpr (keeps_product_error) set_length(change_error, size());
     if constexpr (HasStages) {
       for (auto& block : stages) {
         if constexpr (in_place) {
@@ -150,6 +156,7 @@ class variable {
   }
 
   void clear_increments([[maybe_unused]] const auto& where) {
+    if constexpr (keeps_product_error) clear(change_error.data());
     if constexpr (HasIncrements) {
       for (auto& block : increments) {
         for (V& x : block) assign_where(where, x, V(0));
@@ -281,6 +288,19 @@ class variable {
     });
   }
 
+  /// The same for the change h rule(k, chunk).
+  CANONICA_INLINE N propose(const step_product<R, N>& times_h, const auto& rule) {
+    return pass([&]<lanes C>(std::size_t k, chunk_of<C> chunk) CANONICA_INLINE {
+      const C mean = rule(k, chunk);
+      const C lost = load<C>(carry.data() + k);
+      const C next = times_h(mean, lost);
+      store(change.data() + k, next);
+      if constexpr (keeps_product_error)
+        store(change_error.data() + k, times_h.error(mean, lost, next));
+      return C((load<C>(components() + k) + next) * C(0));
+    });
+  }
+
   /// Applies the noted change to the members `where`.
   template <bool Rescale>
   CANONICA_INLINE void commit(const auto& where) {
@@ -289,9 +309,11 @@ class variable {
     N* const scales = inverse_scale.data();
     const N* const changes = change.data();
     pass([&]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
       C next = load<C>(values + k);
       const C by = load<C>(changes + k);
-      const C lost = add_with_carry(next, by);
+      C lost = add_with_carry(next, by);
+      if constexpr (keeps_product_error) lost += load<C>(change_error.data() + k);
       store_where(where, carries + k, lost);
       store_where(where, values + k, next);
       if constexpr (HasStages && Rescale) store(scales + k, inverse_of(next, by));
