@@ -1,5 +1,7 @@
-canonica_add_test(step approximation.cpp coefficients.cpp mechanisms.cpp pack.cpp stopping.cpp)
-set_source_files_properties(approximation.cpp mechanisms.cpp PROPERTIES COMPILE_OPTIONS -O0)
+canonica_add_test(step acceleration.cpp approximation.cpp coefficients.cpp mechanisms.cpp pack.cpp
+                  stopping.cpp)
+set_source_files_properties(acceleration.cpp approximation.cpp mechanisms.cpp
+                            PROPERTIES COMPILE_OPTIONS -O0)
 
 canonica_add_test(functions functions.cpp)
 

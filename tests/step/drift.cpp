@@ -24,8 +24,15 @@ TEST_CASE("the energy of the double pendulum is a random walk") {
   check_law(problems::double_pendulum_errors<cn::gauss<8>>(64, 400, 0.0625), 1e-14);
 }
 
-TEST_CASE("an iteration that ends by a forecast biases a linear chain no more than rounding does") {
-  // Iterating to a stall leaves 3e-19 a step.
-  const auto errors = problems::quiet_chain_errors<cn::gauss<8>>(16, 6400, 0.8);
-  CHECK(std::abs(errors.back().mean) < 8000 * 1e-18);
+TEST_CASE("the energy of a linear chain does not drift") {
+  const auto check_mean = [](const std::vector<problems::error_statistics>& errors) {
+    CHECK(std::abs(errors.back().mean) <= 4 * errors.back().standard_error);
+  };
+  // A product with 0.1 can be rounded with a bias. Longer steps leave cycles in the last bits, and
+  // are ended early by lot.
+  for (const double h : {0.1, 0.4, 0.7, 1.0}) {
+    CAPTURE(h);
+    check_mean(problems::quiet_chain_errors<cn::gauss<8>>(24, 8000 * h, h));
+    check_mean(problems::quiet_chain_errors<cn::gauss<8>, 2>(24, 64000 * h, h));
+  }
 }

@@ -100,6 +100,11 @@ TEST_CASE("many unknowns, group by group") {
   check<cn::radau_iia<3>>(cn::partitioned(on_p, on_q), std::vector<double>(61));
 }
 
+TEST_CASE("many unknowns, with the stages in one register") {
+  constexpr std::size_t lanes = cn::detail::native_lanes<double>;
+  check<cn::gauss<lanes - lanes / 4>>(cn::second_order(simd_force), std::vector<double>(37));
+}
+
 TEST_CASE("explicit methods, stage by stage") {
   check<cn::lobatto_iiia_iiib<2>>(cn::separable(velocity, force), std::vector<double>(9));
   check<cn::radau_ia_pair<1>>(cn::second_order(simd_force), std::array<double, 2>{});

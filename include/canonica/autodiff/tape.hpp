@@ -129,7 +129,8 @@ class tape {
     lane_set live = 0;  // the lanes in which the output depends on the present node
     for (std::size_t k = next_ - to.first; k-- > 0;) {
       const std::size_t node = to.first + k;
-      if (const lane_set reached = std::exchange(to.reached[node], 0); reached != 0) {
+      if (const lane_set reached = to.reached[node]; reached != 0) {
+        to.reached[node] = 0;
         if (live == 0) {
           adjoint = to.adjoint[node];
         } else {
@@ -138,7 +139,12 @@ class tape {
         live |= reached;
       }
       const link edge = edges[k];
-      if (const auto open = static_cast<lane_set>(edge.open() & live); open != 0) {
+      const auto open = static_cast<lane_set>(edge.open() & live);
+      if (open == all_lanes && !edge.is_direct() && edge.plus() < to.first &&
+          edge.minus() < to.first) [[likely]] {
+        // The usual term of a sum: a function of one variable, or of the difference of two.
+        to.pass_to_variables(edge, guarded_product(adjoint, slopes[k]));
+      } else if (open != 0) {
         const bool sound =
             edge.is_direct()
                 ? to.pass(edge, open, node, adjoint)
@@ -174,6 +180,12 @@ class tape {
       return add(to.plus(), open, from, flow) &&
              (to.minus() == 0 ||
               add(to.minus(), open, from, times<slope::bounded>(unit_slope<-1>{}, flow)));
+    }
+
+    CANONICA_INLINE void pass_to_variables(const link& to, const T& flow) const {
+      adjoint[to.plus()] = adjoint[to.plus()] + flow;
+      if (to.minus() != 0)
+        adjoint[to.minus()] = adjoint[to.minus()] + times<slope::bounded>(unit_slope<-1>{}, flow);
     }
 
     CANONICA_INLINE bool add(std::size_t node, lane_set open, std::size_t from,

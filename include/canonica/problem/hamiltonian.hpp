@@ -20,6 +20,8 @@ template <callable H>
 struct hamiltonian_system {
   using form = partitioned_form;
   static constexpr bool simd = accepts_simd<H>;
+  /// The slope of p depends on p only as that of q depends on q.
+  static constexpr bool is_canonical = true;
   H energy;
 
   static error_code check_lengths(const container auto& q, const container auto& p) {

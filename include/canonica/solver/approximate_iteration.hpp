@@ -9,7 +9,7 @@
 
 #include <cstddef>
 
-#include <canonica/solver/sweep.hpp>
+#include <canonica/solver/random_ending.hpp>
 
 namespace canonica::detail {
 
@@ -22,18 +22,41 @@ class approximate_iteration {
   CANONICA_INLINE explicit approximate_iteration(E& equations) : equations_(equations) {}
 
   /// Anything but `converged` leaves the step to the plain iteration.
-  CANONICA_INLINE quick_result run(bool extrapolate) {
+  CANONICA_INLINE quick_result run(bool extrapolate, bool may_end_early) {
     sweeps<E> sweep(equations_, extrapolate);
-    constexpr bool ahead = sweeps<E>::gauss_seidel;
-    const R rounding = stopping_rule_for(equations_).rounding_level();
+    random_ending<E> ending(equations_, may_end_early);
+    const quick_result reached = iterate(sweep, ending);
+    sweep.end();
+    if (reached != quick_result::converged) return reached;
+    if (!is_near_anchor()) return quick_result::near_solution;
+    ending.finish();
+    return reached;
+  }
+
+ private:
+  /// The first round has no rate to go by. It expects that of planets around a star.
+  static constexpr double first_round_rate = 1e-5;
+  /// Rounds that gain less than this are no quicker than plain sweeps.
+  static constexpr double slowest_round = 0.25;
+  /// Cheap sweeps for which the change may grow.
+  static constexpr int patience = 2;
+
+  static quick_result give_up(const R& change) {
+    return change < R(slowest_round) ? quick_result::near_solution : quick_result::diverged;
+  }
+
+  CANONICA_INLINE quick_result iterate(sweeps<E>& sweep, random_ending<E>& ending) {
+    constexpr bool ahead = sweeps<E>::ahead;
+    auto rule = stopping_rule_for(equations_);
+    error_forecast<R> forecast(E::s * equations_.q.size(), ahead);
+    const R rounding = rule.rounding_level();
     const R bias = R(negligible_bias * negligible_bias) * epsilon<R>() * epsilon<R>();
-    // The sweep that shows how far the stages move from A. Gauss-Seidel moves before it calls.
+    // The sweep that shows how far the stages move from A. With `ahead`, one moves before it calls.
     constexpr int shown = ahead ? 1 : 0;
     // All of these are squares.
     R moved = 0;  // in that sweep
     R moved_before = 0;
     R last = 0;
-    R rate = 1;  // of a cheap sweep
     R round_rate = R(first_round_rate * first_round_rate);
     bool measured = false;
     int place = 0;  // of the sweep in its round
@@ -47,24 +70,26 @@ class approximate_iteration {
       if (!is_finite(change)) return quick_result::diverged;
       if (place == shown + 1) {
         moved = change;
+        forecast.interrupt();
         // Rounding makes a round look slower than it is, so it is heeded only for want of better.
         if (moved_before > 0 && (moved > rounding || !measured)) {
           round_rate = moved / moved_before;
           measured = true;
         }
         if (moved > 0 && round_rate > R(slowest_round * slowest_round)) return give_up(moved);
-      } else if (change > rounding) {
-        rate = change / last;
-        if (place > shown + patience && rate >= 1) return give_up(change);
+      } else if (change > rounding && change >= last && place > shown + patience) {
+        return give_up(change);
       }
       last = change;
-      const R left = ahead ? R(change * rate) : change;  // the error of the increments
+      forecast.follow(change);
       if (moved == 0 || (moved <= rounding && measured && moved * round_rate <= bias)) {
-        if (left <= bias || place > shown + patience + 1)
-          return is_near_anchor() ? quick_result::converged : quick_result::near_solution;
+        // This is the last round, and it ends as a plain iteration does.
+        if (!rule.goes_on(place - shown,
+                          ending.is_reached(change, forecast, rule, sweep) ? R(0) : change))
+          return rule.given_up ? give_up(change) : quick_result::converged;
       } else if (moved <= rounding && moved_before > 0 && moved_before <= rounding) {
         return quick_result::near_solution;
-      } else if (change <= rounding || left * rate <= moved * round_rate) {
+      } else if (change <= rounding || forecast.will_be_below(moved * round_rate)) {
         moved_before = moved;
         place = 0;
       }
@@ -72,67 +97,31 @@ class approximate_iteration {
     return give_up(last);
   }
 
- private:
-  /// The first round has no rate to go by. It expects that of planets around a star.
-  static constexpr double first_round_rate = 1e-5;
-  /// Rounds that gain less than this are no quicker than plain sweeps.
-  static constexpr double slowest_round = 0.25;
-  /// Cheap sweeps for which the change may grow, or stay at rounding level.
-  static constexpr int patience = 2;
-
-  static quick_result give_up(const R& change) {
-    return change < R(slowest_round) ? quick_result::near_solution : quick_result::diverged;
-  }
-
-  /// body(increment, that of f at A, that of c at A, value) for what a call writes in some blocks.
-  template <std::size_t Call>
-  CANONICA_INLINE void each_increment(std::size_t first, std::size_t count, const auto& body) {
-    equations_.each_variable(
-        [&]<std::size_t Index>(auto& part, index_constant<Index>) CANONICA_INLINE {
-          if constexpr (contains(E::form::calls[Call].writes, Index)) {
-            for (std::size_t b = first; b < first + count; ++b) {
-              V* const increments = part.increments[b].data();
-              V* const full = part.anchors[0][b].data();
-              V* const cheap = part.anchors[1][b].data();
-              for (std::size_t k = 0, size = part.size(); k < size; ++k)
-                body(increments[k], full[k], cheap[k], part.components()[k]);
-            }
-          }
-        });
-  }
-
   template <std::size_t Call>
   CANONICA_INLINE void renew(std::size_t group, bool calls_f) {
-    const auto each = [&](const auto& body) CANONICA_INLINE {
-      each_increment<Call>(group * E::shape.group_blocks, E::shape.group_blocks, body);
-    };
-    equations_.template evaluate<Call, evaluation::approximate>(group, true);
-    if (!calls_f) {
-      each([](V& increment, const V& full, const V& cheap, const R& /*value*/) CANONICA_INLINE {
-        CANONICA_KEEP_ORDER
-        increment = full + (increment - cheap);
-      });
-      return;
+    if (calls_f) {
+      equations_.template evaluate<Call, evaluation::at_anchor>(group, true);
+      equations_.template evaluate<Call>(group, true);
+    } else {
+      equations_.template evaluate<Call, evaluation::approximate>(group, true);
     }
-    each([](const V& increment, V& /*full*/, V& cheap, const R& /*value*/)
-             CANONICA_INLINE { cheap = increment; });
-    equations_.template evaluate<Call>(group, true);
-    each([](const V& increment, V& full, V& /*cheap*/, const R& /*value*/)
-             CANONICA_INLINE { full = increment; });
   }
 
   /// Whether c has added no more than rounding to the increments. One that is far larger or far
   /// steeper than f can add more, without moving the stages.
   CANONICA_INLINE bool is_near_anchor() {
     mask_of<V> near = !mask_of<V>{};
-    unroll<E::form::call_count>([&]<std::size_t Call>(index_constant<Call>) CANONICA_INLINE {
-      each_increment<Call>(0, E::shape.blocks(),
-                           [&](const V& increment, const V& full, const V& /*cheap*/,
-                               const R& value) CANONICA_INLINE {
-                             const V size = V(magnitude(value)) + V(R(E::s)) * magnitude(full);
-                             near = near && magnitude<V>(increment - full) <=
-                                                V(usual_rounding * epsilon<R>()) * size;
-                           });
+    each_variable(equations_, [&]<class Part>(const Part& part) CANONICA_INLINE {
+      if constexpr (Part::has_increments) {
+        for (std::size_t b = 0; b < E::shape.blocks(); ++b) {
+          for (std::size_t k = 0, count = part.size(); k < count; ++k) {
+            const V& anchor = part.anchor_increments[b][k];
+            const V size = V(magnitude(part.components()[k])) + V(R(E::s)) * magnitude(anchor);
+            near = near && magnitude<V>(part.increments[b][k] - anchor) <=
+                               V(usual_rounding * epsilon<R>()) * size;
+          }
+        }
+      }
     });
     return !any_lane(!near);
   }

@@ -5,6 +5,7 @@
 
 #include <canonica/solver/approximate_iteration.hpp>
 #include <canonica/solver/careful_iteration.hpp>
+#include <canonica/solver/random_ending.hpp>
 
 namespace canonica {
 namespace detail {
@@ -21,18 +22,21 @@ class fixed_point_iteration {
   /// to go to the careful one at once.
   CANONICA_INLINE error_code solve(E& equations, solve_request request) {
     bool extrapolate = request.start == starting_guess::last_step;
+    // The error estimate of an automatic step would take the noise of an early end for an error.
+    const bool may_end_early = !request.may_shorten;
     int attempts = 2;
     if (request.start == starting_guess::none) [[unlikely]] {
       attempts = E::shape.unrolled ? 0 : 1;
       start_anew(equations);
     } else if constexpr (E::shape.approximated) {
-      const quick_result reached = approximate_iteration<E>(equations).run(extrapolate);
+      const quick_result reached =
+          approximate_iteration<E>(equations).run(extrapolate, may_end_early);
       if (reached == quick_result::converged) return nullptr;
       if (reached == quick_result::diverged) clear(equations);
       extrapolate = false;
     }
     for (; attempts > 0; --attempts) {
-      const quick_result reached = iterate(equations, extrapolate);
+      const quick_result reached = iterate(equations, extrapolate, attempts == 2, may_end_early);
       if (reached == quick_result::converged) [[likely]]
         return nullptr;
       if (reached == quick_result::near_solution) break;
@@ -64,24 +68,54 @@ class fixed_point_iteration {
     }
   }
 
-  CANONICA_INLINE static quick_result iterate(E& equations, bool extrapolate) {
+  CANONICA_INLINE static auto renewal(E& equations) {
+    return [&]<std::size_t Call>(index_constant<Call>, std::size_t group) CANONICA_INLINE {
+      equations.template evaluate<Call, evaluation::deferred>(group, true);
+    };
+  }
+
+  /// With few unknowns the stages nearly always come to rest, and a sweep is too short to save on.
+  CANONICA_INLINE static quick_result iterate(E& equations, bool extrapolate, bool /*accelerate*/,
+                                              bool /*may_end_early*/)
+    requires(E::shape.unrolled)
+  {
     sweeps<E> sweep(equations, extrapolate);
-    const auto rule = stopping_rule_for(equations);
-    error_forecast<R> forecast(E::s * equations.q.size(), sweep.gauss_seidel);
-    const auto renew = [&]<std::size_t Call>(index_constant<Call>, std::size_t group)
-                           CANONICA_INLINE {
-                             equations.template evaluate<Call, evaluation::deferred>(group, true);
-                           };
-    const quick_result reached = iterate_quickly(
-        rule,
-        [&](bool first) CANONICA_INLINE -> R {
-          R change = sweep.next(first, false, renew);
-          if (E::shape.unrolled || first) return change;
-          return forecast.is_negligible(change) && change <= rule.rounding_level() ? R(0) : change;
-        },
-        !sweep.gauss_seidel);
-    sweep.end();
-    return reached;
+    return iterate_quickly(
+        stopping_rule_for(equations),
+        [&](bool first) CANONICA_INLINE { return sweep.next(first, false, renewal(equations)); },
+        !sweep.ahead);
+  }
+
+  CANONICA_INLINE static quick_result iterate(E& equations, bool extrapolate, bool accelerate,
+                                              bool may_end_early)
+    requires(!E::shape.unrolled)
+  {
+    sweeps<E> sweep(equations, extrapolate);
+    auto rule = stopping_rule_for(equations);
+    error_forecast<R> forecast(E::s * equations.q.size(), sweep.ahead);
+    random_ending<E> ending(equations, may_end_early);
+    auto other = acceleration_for(equations);
+    int count = 0;
+    for (bool first = true;; first = false) {
+      [[maybe_unused]] const bool measured = other.measures || !other.is_active();
+      const R change = sweep.next(first, false, renewal(equations), other);
+      if (first) {
+        if (accelerate) other.begin();
+        if (may_have_masses<E> && other.is_active()) rule.set_patience(1);
+        continue;
+      }
+      if constexpr (preconditionable<E>) {
+        other.choose(change);
+        if (!measured || other.is_active()) continue;
+        forecast.expect(other.plain_rate());
+      }
+      forecast.follow(change);
+      if (rule.goes_on(++count, ending.is_reached(change, forecast, rule, sweep) ? R(0) : change))
+        continue;
+      sweep.end();
+      if (!rule.given_up) ending.finish();
+      return result_of(rule, change);
+    }
   }
 };
 

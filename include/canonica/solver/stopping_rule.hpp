@@ -54,7 +54,7 @@ class stopping_rule {
   /// With `random_phase`, half of the iterations go on for half a cycle more.
   CANONICA_INLINE explicit stopping_rule(int patience = 1, std::size_t entries = 0,
                                          bool random_phase = false)
-      : patience_(R(patience)), random_phase_(random_phase) {
+      : patience_(patience), random_phase_(random_phase) {
     constexpr std::size_t most = std::size_t{most_rounding} * most_rounding;
     const std::size_t flips = entries / entries_per_flip < most ? entries / entries_per_flip : most;
     rounding_level_ = R(usual_rounding * usual_rounding + flips) * epsilon<R>() * epsilon<R>();
@@ -74,7 +74,7 @@ class stopping_rule {
     assign_where(improved, best_, change);
     stalls_ += N(1);
     assign_where(improved, stalls_, N(0));
-    mask stalled = stalls_ >= N(patience_) && change <= N(rounding_level_);
+    mask stalled = stalls_ >= N(R(patience_)) && change <= N(rounding_level_);
     if (random_phase_ && (Members > 1 || any_lane(stalled)))
       stalled = stalled && (stalls_ >= N(R(2 * patience_)) || !coin<R>(best_));
     open = open && !stalled;
@@ -84,13 +84,15 @@ class stopping_rule {
     return any_lane(open);
   }
 
+  [[nodiscard]] int patience() const { return patience_; }
+  void set_patience(int patience) { patience_ = patience; }
   [[nodiscard]] const R& rounding_level() const { return rounding_level_; }
 
  private:
   N best_ = 0;
   N stalls_ = 0;
-  R patience_;
   R rounding_level_;
+  int patience_;
   bool random_phase_;
 };
 
@@ -112,8 +114,12 @@ class error_forecast {
                  epsilon<R>() * epsilon<R>()),
         ahead_(ahead) {}
 
+  /// For an iteration that may have no change above the flips from which to measure its squared
+  /// rate, and so is told a `least` one. To be called before the first change.
+  CANONICA_INLINE void expect(const R& least) { least_rate_ = least; }
+
   /// Takes the squared relative change of each sweep.
-  CANONICA_INLINE bool is_negligible(const R& change) {
+  CANONICA_INLINE void follow(const R& change) {
     // A change that is partly flips still bounds the rate.
     if (last_ > 0 && (change > visible_ || rate_ == 0)) {
       const R ratio = change / last_;
@@ -121,9 +127,32 @@ class error_forecast {
       ratio_ = ratio;
     }
     last_ = change > visible_ ? change : R(0);
-    error_ = change > visible_ ? change : R(error_ * rate_);
-    const R bias = R(negligible_bias) * epsilon<R>();
-    return rate_ > 0 && (ahead_ ? R(error_ * rate_) : error_) <= bias * bias;
+    error_ = change > visible_ || error_ == 0 ? change : R(error_ * rate());
+  }
+
+  /// Says that the next change does not follow from the last, since the equations have changed.
+  CANONICA_INLINE void interrupt() { last_ = error_ = 0; }
+
+  /// The squared contraction, or 0 if none is known.
+  [[nodiscard]] CANONICA_INLINE R rate() const { return larger(rate_, least_rate_); }
+
+  /// Whether the squared error of the increments is known to be at most `level`.
+  [[nodiscard]] CANONICA_INLINE bool is_below(const R& level) const {
+    return rate() > 0 && (ahead_ ? R(error_ * rate()) : error_) <= level;
+  }
+
+  /// The same after one more sweep.
+  [[nodiscard]] CANONICA_INLINE bool will_be_below(const R& level) const {
+    return rate() > 0 && is_below(level / rate());
+  }
+
+  [[nodiscard]] CANONICA_INLINE bool is_negligible() const {
+    return is_below(R(negligible_bias * negligible_bias) * epsilon<R>() * epsilon<R>());
+  }
+
+  CANONICA_INLINE bool is_negligible(const R& change) {
+    follow(change);
+    return is_negligible();
   }
 
  private:
@@ -132,6 +161,7 @@ class error_forecast {
   static constexpr std::size_t visible_rounding = 8;
 
   R visible_;
+  R least_rate_ = 0;
   R last_ = 0;
   R error_ = 0;
   R ratio_ = 0;
@@ -145,6 +175,13 @@ enum class quick_result : std::uint8_t {
   diverged,
 };
 
+/// For a rule that has ended an iteration at this change.
+template <real R>
+CANONICA_INLINE inline quick_result result_of(const stopping_rule<R>& rule, const R& change) {
+  if (!rule.given_up) return quick_result::converged;
+  return change * change < epsilon<R>() ? quick_result::near_solution : quick_result::diverged;
+}
+
 /// Calls sweep(first), which returns the squared relative change of the stages, until the rule ends
 /// it. The first sweep only places the stages, so its change means nothing; with `placed` it
 /// has been made already.
@@ -154,8 +191,7 @@ CANONICA_INLINE inline quick_result iterate_quickly(stopping_rule<R> rule, Sweep
   for (int count = placed ? 1 : 0;; ++count) {
     const R change = sweep(count == 0);
     if (count == 0 || rule.goes_on(count, change)) continue;
-    if (!rule.given_up) return quick_result::converged;
-    return change * change < epsilon<R>() ? quick_result::near_solution : quick_result::diverged;
+    return result_of(rule, change);
   }
 }
 

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include <canonica/solver/solver.hpp>
+#include <canonica/solver/acceleration.hpp>
 #include <canonica/solver/stopping_rule.hpp>
 
 namespace canonica::detail {
@@ -36,14 +36,14 @@ class sweeps {
  public:
   /// Whether a sweep ends with increments, which are then one iteration ahead of the stage values.
   /// Otherwise the stages are placed before the first sweep.
-  static constexpr bool gauss_seidel = groups > 1;
+  static constexpr bool ahead = groups > 1 || !E::shape.unrolled;
 
   /// With `extrapolate`, the increments are those of the step before.
   CANONICA_INLINE sweeps(E& equations, bool extrapolate)
       : equations_(equations), extrapolate_(extrapolate) {
     if constexpr (E::shape.defers)
-      each_variable(equations, [](auto& part) CANONICA_INLINE { part.deferred = nullptr; });
-    if constexpr (!gauss_seidel) equations.template update<0>(0, extrapolate);
+      each_variable(equations, [](auto& part) CANONICA_INLINE { part.is_deferred = false; });
+    if constexpr (!ahead) equations.template update<0>(0, extrapolate);
     if constexpr (E::shape.right_looking) {
       repeat<groups - 1, false>([&](std::size_t from) CANONICA_INLINE {
         equations.template update_after<false>(
@@ -52,11 +52,17 @@ class sweeps {
     }
   }
 
-  /// Returns the squared relative change of the stages, which in the `first` Gauss-Seidel sweep
-  /// means nothing. With `always`, a group is evaluated even if it has not moved.
+  /// Returns the squared relative change of the stages, which means nothing if they are placed in
+  /// the `first` sweep. With `always`, a group is evaluated even if it has not moved.
   CANONICA_INLINE R next(bool first, bool always, const auto& renew) {
+    no_acceleration none;
+    return next(first, always, renew, none);
+  }
+
+  /// The same, with the stages moved by `other` while that is active.
+  CANONICA_INLINE R next(bool first, bool always, const auto& renew, acceleration auto& other) {
     ++equations_.work.iterations;
-    if constexpr (!gauss_seidel) {
+    if constexpr (!ahead) {
       evaluate_in_turn(equations_, renew);
       return equations_.template update<0>(0, false);
     } else {
@@ -66,7 +72,8 @@ class sweeps {
       unroll<E::form::call_count>([&]<std::size_t Call>(index_constant<Call> call) CANONICA_INLINE {
         repeat<groups, false>([&](std::size_t group) CANONICA_INLINE {
           if (unmoved_ == E::form::call_count * groups) return;
-          const R moved = update<Call>(group, guessing);
+          const R moved =
+              other.is_active() ? R(other.update(group)) : update<Call>(group, guessing);
           change += moved;
           // The same stage values would give the same increments.
           unmoved_ = !first && !always && moved == 0 ? unmoved_ + 1 : 0;

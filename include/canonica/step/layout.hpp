@@ -22,9 +22,12 @@ struct layout {
   bool shuffled = false;    ///< increments reach the other lanes by shuffles, not through memory
   bool splits = false;      ///< the stages are running sums, and each variable keeps its last slope
   bool right_looking =
-      false;            ///< each block of increments is added to the sums of all blocks at once
+      false;  ///< each block of increments is added to the sums of all blocks at once
+  bool one_register = false;  ///< there are many unknowns, and their stages fill one register
+  bool ends_early = false;    ///< most iterations leave out their last sweeps
   bool defers = false;  ///< a large slope becomes increments in the pass that first needs them
-  bool approximated = false;  ///< most sweeps call a cheap approximation of the system
+  bool follows_momenta = false;  ///< the increments of q may follow p without a call
+  bool approximated = false;     ///< most sweeps call a cheap approximation of the system
 
   [[nodiscard]] constexpr std::size_t blocks() const { return (stages + lanes - 1) / lanes; }
   [[nodiscard]] constexpr std::size_t padded() const { return blocks() * lanes; }
@@ -43,6 +46,7 @@ struct layout_request {
   bool is_explicit = false;
   bool splits = false;
   bool one_call = false;  ///< the right-hand side is one call, which reads what it changes
+  bool paired = false;    ///< it gives the slopes of both q and p
   bool approximated = false;
   bool simultaneous = false;  ///< the solver needs all stages in one group
 };
@@ -71,6 +75,7 @@ constexpr layout choose_layout(layout_request request) {
   const bool swept_alone = request.members == 1 && !request.simultaneous;
   result.approximated = swept_alone && request.approximated;
   result.defers = swept_alone && !few && simd_real<R> && request.one_call;
+  result.ends_early = swept_alone && !few && builtin_real<R>;
   if (s == 1) return result;
   if (simd_real<R> && request.members == 1 &&
       (request.simd_callable || (few && s >= fewest_plain_stages_in_lanes))) {
@@ -83,10 +88,13 @@ constexpr layout choose_layout(layout_request request) {
   if (few || request.simultaneous || request.members > 1) result.group_blocks = result.blocks();
   // Shuffles spare a trip through memory, but multiply the spare lanes too. So they are used only
   // if those add no more than about a quarter.
-  result.shuffled = few && result.simd_calls && 4 * result.padded() <= 5 * s + 2;
+  const bool may_shuffle = result.simd_calls && 4 * result.padded() <= 5 * s + 2;
+  result.one_register = may_shuffle && swept_alone && !few && result.blocks() == 1;
   result.right_looking = result.defers && result.simd_calls && result.groups() > 1 &&
                          result.lanes <= most_right_looking_lanes;
-  result.shuffled = result.shuffled || result.right_looking;
+  result.shuffled = (may_shuffle && few) || result.one_register || result.right_looking;
+  result.follows_momenta =
+      request.paired && result.defers && !result.approximated && !result.right_looking;
   return result;
 }
 

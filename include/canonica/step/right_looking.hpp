@@ -44,6 +44,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
   const R* const start = second_order ? source.components() : carry;
   V* const stage = flat<V>(target.stages[block_at(0)]);
 
+  R change = 0;
   const auto pass = [&](const auto& increment_of) CANONICA_INLINE {
     V squares = -R(0);
 #pragma GCC unroll 2
@@ -67,18 +68,14 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
       squares += relative * relative;
       store(stage + k, next);
     }
-    return fold_lanes<plus, 1>(squares);
+    change = fold_lanes<plus, 1>(squares);
   };
-  if constexpr (Places && Source::defers) {
-    if (source.deferred != nullptr) {
-      const R change =
-          pass([&](std::size_t k) CANONICA_INLINE { return source.template take_deferred<V>(k); });
-      source.end_deferral();
-      return change;
-    }
+  if constexpr (Places) {
+    source.read_increments(from, pass);
+  } else {
+    pass([row = source.increments[from].data()](std::size_t k) CANONICA_INLINE { return row[k]; });
   }
-  const V* const increments = source.increments[from].data();
-  return pass([&](std::size_t k) CANONICA_INLINE { return increments[k]; });
+  return change;
 }
 
 }  // namespace canonica::detail

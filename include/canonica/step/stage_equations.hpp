@@ -10,56 +10,17 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <type_traits>
 #include <utility>
 
+#include <canonica/step/calls.hpp>
+#include <canonica/step/counters.hpp>
 #include <canonica/step/method_tables.hpp>
+#include <canonica/step/register_update.hpp>
 #include <canonica/step/right_looking.hpp>
+#include <canonica/step/storage.hpp>
 
-namespace canonica {
-
-/// The work done since an integrator was made or reset.
-struct counters {
-  std::uint64_t steps = 0;           ///< completed steps
-  std::uint64_t iterations = 0;      ///< sweeps over the stages; none for an explicit method
-  std::uint64_t evaluations = 0;     ///< of the right-hand side, counted per stage
-  std::uint64_t factorisations = 0;  ///< of a matrix, by Newton's method
-
-  friend bool operator==(const counters&, const counters&) = default;
-};
-
-namespace detail {
-
-/// The real numbers that have a value at each stage, or `dynamic`.
-template <form Form, state Q, optional_state P>
-constexpr std::size_t iterated_unknowns() {
-  if constexpr (Form::has_stages(p_index)) {
-    return is_dynamic<Q> || is_dynamic<P> ? dynamic : flat_extent<Q> + flat_extent<P>;
-  } else {
-    return flat_extent<Q>;
-  }
-}
-
-/// Whether the right-hand side can be called with packs in place of real numbers.
-template <class System, class Q, class P>
-concept callable_on_packs =
-    System::simd && simd_state<Q> && (std::same_as<P, absent> || simd_state<P>);
-
-enum class evaluation : std::uint8_t {
-  plain,
-  deferred,     ///< the next update may be left to make the increments
-  approximate,  ///< of the system's approximation
-};
-
-template <optional_state State, layout Layout, form Form, std::size_t Index>
-struct variable_for {
-  using type = absent;
-};
-template <state State, layout Layout, form Form, std::size_t Index>
-struct variable_for<State, Layout, Form, Index> {
-  using type = variable<State, Layout, Form::has_stages(Index), Form::has_increments(Index)>;
-};
+namespace canonica::detail {
 
 /// `Simultaneous` puts all stages in one group. `Members` trajectories are stepped at once.
 template <tableau M, system System, state Q, optional_state P, bool Simultaneous,
@@ -75,16 +36,7 @@ class stage_equations {
   using N = lanes_of<R, Members>;
   static constexpr std::size_t s = stored_stages<M>;
   static constexpr const auto& pattern = structure_of<M, form>;
-  static constexpr layout shape =
-      choose_layout<R>({.stages = s,
-                        .members = Members,
-                        .unknowns = iterated_unknowns<form, Q, P>(),
-                        .simd_callable = callable_on_packs<System, Q, P>,
-                        .is_explicit = pattern.is_explicit,
-                        .splits = splits<M, form>,
-                        .one_call = form::call_count == 1,
-                        .approximated = has_approximation<System>,
-                        .simultaneous = Simultaneous});
+  static constexpr layout shape = layout_for<M, System, form, Q, P>(Simultaneous, Members);
 
   /// The groups of an ensemble point to one system, which may hold large tables.
   std::conditional_t<Members == 1, System, system_pointer<System>> system;
@@ -144,6 +96,9 @@ class stage_equations {
     });
   }
 
+  /// h b_j, for the increments of q or of p.
+  [[nodiscard]] const stage_row<N, shape>& step_weights(std::size_t v) const { return hb_[v]; }
+
   void clear_increments(const auto& where) {
     each_variable([&](auto& part, std::size_t /*v*/) { part.clear_increments(where); });
   }
@@ -178,6 +133,12 @@ class stage_equations {
     return moved;
   }
 
+  /// The same for one variable, with no guess.
+  template <std::size_t V>
+  CANONICA_INLINE N update_variable(std::size_t group) {
+    return update_variable<V>(group * shape.group_blocks, pattern.any_row[V], false);
+  }
+
   /// The same in a right-looking sweep, for the group after `from`; see push_increments().
   template <bool Places>
   CANONICA_INLINE R update_after(std::size_t from, std::size_t turn, const auto& is_guessed) {
@@ -196,9 +157,9 @@ class stage_equations {
   CANONICA_INLINE void evaluate(std::size_t group, const auto& where) {
     repeat<shape.group_blocks, shape.unrolled && shape.group_blocks <= most_unrolled_calls>(
         [&](std::size_t b) CANONICA_INLINE {
-          evaluate_block<Call, Kind>(group * shape.group_blocks + b, table().c, where);
+          evaluate_block<Call, Kind>(*this, group * shape.group_blocks + b, table().c, where);
         });
-    if constexpr (Call == 0 && Members == 1 && Kind != evaluation::approximate) {
+    if constexpr (Call == 0 && Members == 1 && !is_cheap(Kind)) {
       work.evaluations +=
           shape.group_lanes() - (group + 1 == shape.groups() ? shape.padded() - s : 0);
     }
@@ -211,7 +172,7 @@ class stage_equations {
   CANONICA_RARE void evaluate_at(const stage_row<R, shape>& nodes) {
     repeat<shape.blocks(), false>([&](std::size_t block) {
       unroll<form::call_count>([&](auto call) CANONICA_INLINE {
-        evaluate_block<decltype(call)::value, evaluation::plain>(block, nodes, true);
+        evaluate_block<decltype(call)::value, evaluation::plain>(*this, block, nodes, true);
       });
     });
     work.evaluations += s;
@@ -224,8 +185,9 @@ class stage_equations {
     constexpr call_pattern call = form::calls[Call];
     auto& written = part<(contains(call.writes, q_index) ? q_index : p_index)>();
     form::template evaluate<Call>(callables_of(system), N(t + (t_carry + h * fraction)),
-                                  input<call.reads, q_index>({}), input<call.reads, p_index>({}),
-                                  written.slope, written.slope);
+                                  input_of<call.reads, q_index>(*this, {}),
+                                  input_of<call.reads, p_index>(*this, {}), written.slope,
+                                  written.slope);
     if (dimensions_of(written.slope) != dimensions_of(written.value)) [[unlikely]] {
       written.output_was_resized = true;
       resize_like(written.value, written.slope);
@@ -325,7 +287,12 @@ class stage_equations {
   CANONICA_INLINE N update_variable(std::size_t first, const column_set<s>& used,
                                     bool extrapolate) {
     const auto& matrix = extrapolate ? table().stages[V].guess : table().stages[V].iterate;
-    return update_stages(part<V>(), first, used, matrix, part<form::source(V)>(), velocity_of<V>());
+    auto& source = part<form::source(V)>();
+    if constexpr (shape.one_register) {
+      return update_register(part<V>(), matrix, source, velocity_of<V>());
+    } else {
+      return update_stages(part<V>(), first, used, matrix, source, velocity_of<V>());
+    }
   }
 
   template <std::size_t V>
@@ -354,90 +321,14 @@ class stage_equations {
   CANONICA_INLINE auto mean_velocity() {
     return [this]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
       CANONICA_KEEP_ORDER
-      const C rest = p.template total<C, false>(k, table().step_weight[q_index]) +
-                     load<C>(p.carry.data() + k);
+      const C rest =
+          p.template total<C, false>(k, table().step_weight[q_index]) + load<C>(p.carry.data() + k);
       return C(C(method().second_order.total) * load<C>(p.components() + k) + rest);
     };
   }
 
-  template <std::size_t Call, evaluation Kind>
-  CANONICA_INLINE void evaluate_block(std::size_t block, const stage_row<R, shape>& nodes,
-                                      const auto& where) {
-    const auto call_for = [&](std::size_t lane) CANONICA_INLINE {
-      call_once<Call, Kind>({block, lane}, nodes, where);
-    };
-    if constexpr (shape.simd_calls || shape.lanes == 1) {
-      call_for(0);
-    } else if constexpr (s < shape.lanes && s <= most_unrolled_calls) {
-      repeat<s>(call_for);
-    } else {
-      // A plain loop over adjacent numbers, which the compiler may vectorise, callable and all.
-      const std::size_t count =
-          shape.padded() == s || block + 1 < shape.blocks() ? shape.lanes : s % shape.lanes;
-#pragma GCC unroll 1
-      for (std::size_t lane = 0; lane < count; ++lane) call_for(lane);
-    }
-  }
-
-  /// One call of the right-hand side, for a block or for a stage.
-  template <std::size_t Call, evaluation Kind>
-  CANONICA_INLINE void call_once(position unit, const stage_row<R, shape>& nodes,
-                                 const auto& where) {
-    constexpr call_pattern call = form::calls[Call];
-    const auto time = [&]() CANONICA_INLINE {
-      CANONICA_KEEP_ORDER
-      if constexpr (shape.simd_calls) {
-        return t + (t_carry + h * nodes.block(unit.block));
-      } else {
-        return N(t + (t_carry + h * nodes.at[unit.block * shape.lanes + unit.lane]));
-      }
-    }();
-    auto&& dq = output<call.writes, q_index>();
-    auto&& dp = output<call.writes, p_index>();
-    form::template evaluate<Call>(callables_for<Kind>(), time, input<call.reads, q_index>(unit),
-                                  input<call.reads, p_index>(unit), dq, dp);
-    constexpr bool defer = Kind == evaluation::deferred;
-    if constexpr (contains(call.writes, q_index))
-      q.template store_increments<defer>(unit, dq, hb_[q_index], where);
-    if constexpr (contains(call.writes, p_index))
-      p.template store_increments<defer>(unit, dp, hb_[p_index], where);
-  }
-
-  template <evaluation Kind>
-  CANONICA_INLINE auto& callables_for() {
-    if constexpr (Kind == evaluation::approximate) {
-      return callables_of(system).approximation;
-    } else {
-      return callables_of(system);
-    }
-  }
-
-  template <variable_set Reads, std::size_t V>
-  CANONICA_INLINE decltype(auto) input([[maybe_unused]] position unit) {
-    if constexpr (contains(Reads, V)) {
-      return part<V>().input(unit);
-    } else {
-      return absent{};
-    }
-  }
-
-  template <variable_set Writes, std::size_t V>
-  CANONICA_INLINE decltype(auto) output() {
-    if constexpr (contains(Writes, V)) {
-      return part<V>().blank_output();
-    } else {
-      return absent{};
-    }
-  }
-
   step_product<R, N> times_h_{N(0)};
   stage_row<N, shape> hb_[2];  ///< h b_j, for q and for p
-};
-
-template <class E>
-concept equations = form<typename E::form> && requires {
-  typename E::N;
-  { E::shape } -> std::convertible_to<layout>;
 };
 
 /// body(variable) for y, or for q and then p.
@@ -448,5 +339,4 @@ void each_variable(E& equations, const auto& body) {
   if constexpr (E::form::has_p) body(equations.p);
 }
 
-}  // namespace detail
-}  // namespace canonica
+}  // namespace canonica::detail

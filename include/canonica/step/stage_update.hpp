@@ -136,10 +136,10 @@ CANONICA_INLINE inline auto update_stages(Target& target, std::size_t first,
                                                     index_constant<Tile>) CANONICA_INLINE {
         if constexpr (Source::defers) {
           using S = std::conditional_t<Layout.lanes == 1, C, typename Source::V>;
-          if (source.deferred != nullptr) {
-            repeat<Tile>([&](std::size_t n) CANONICA_INLINE {
-              source.template take_deferred<S>(k + n * lane_count<C>);
-            });
+          if (source.is_deferred) {
+            const auto take = source.deferred_increments();
+            repeat<Tile>([&](std::size_t n)
+                             CANONICA_INLINE { take(k + n * lane_count<C>, chunk_of<S>{}); });
           }
         }
         return update_tile<C, Tile>(target, k, first, used, Layout.lanes > 1 ? opaque(m) : m,

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 
@@ -18,6 +19,19 @@ struct position {
   std::size_t block;
   std::size_t lane;
 };
+
+/// What a call of the right-hand side is for. With an approximation c of the system f, the anchor A
+/// is the stage values at which f was last called.
+enum class evaluation : std::uint8_t {
+  plain,        ///< L = h b f(Y), and Y becomes the anchor
+  deferred,     ///< the same, but the next update may be left to make the increments
+  at_anchor,    ///< notes c(Y), just before a plain call
+  approximate,  ///< L = h b (f(A) + (c(Y) - c(A))), which may be deferred too
+};
+
+constexpr bool is_cheap(evaluation kind) {
+  return kind == evaluation::at_anchor || kind == evaluation::approximate;
+}
 
 /// An argument up to this size is a local, which the compiler can keep in registers. A larger one
 /// is a member, so that no state is too large for the stack.
@@ -88,12 +102,18 @@ class variable {
   alignas(row_alignment<V>)
       optional_member<HasStages && Layout.right_looking,
                       std::array<buffer<V, extent>, Layout.blocks() - 1>> partial_sums{};
-  /// The increments of the system and of its approximation, where the system was last called.
-  optional_member<HasIncrements && Layout.approximated, std::array<block_rows, 2>> anchors{};
+  /// h b f(A) and c(A), for a system with an approximation.
+  optional_member<HasIncrements && Layout.approximated, block_rows> anchor_increments{};
+  optional_member<HasIncrements && Layout.approximated, block_rows> anchor_slopes{};
+  /// The increments at the point where most iterations end, in one that goes on.
+  optional_member<HasIncrements && Layout.ends_early, block_rows> early_increments{};
+  /// One block of stage values, as it was before an update.
+  optional_member<Layout.follows_momenta, buffer<V, extent>> stages_before{};
   /// What the callable writes into, unless that is a local.
   alignas(row_alignment<argument>) optional_member<keeps_slope, argument> slope{};
-  /// The block whose increments are still to be made from the slope, or null; and its h b_j.
-  V* deferred = nullptr;
+  /// Whether the increments of a block are still to be made from the slope; which, and its h b_j.
+  bool is_deferred = false;
+  std::size_t deferred_block = 0;
   optional_member<defers, V> deferred_factor{};
   bool slope_is_blank = false;
   bool output_was_resized = false;
@@ -121,15 +141,18 @@ class variable {
       if constexpr (Layout.right_looking) {
         for (auto& block : partial_sums) set_length(block, size());
       }
+      if constexpr (Layout.follows_momenta) set_length(stages_before, size());
       if constexpr (!in_place && !local_arguments) resize_like(value, input_);
     }
     if constexpr (HasIncrements) {
       for (auto& block : increments) set_length(block, size());
       if constexpr (keeps_slope) resize_like(value, slope);
+      if constexpr (Layout.ends_early) {
+        for (auto& block : early_increments) set_length(block, size());
+      }
       if constexpr (Layout.approximated) {
-        for (auto& blocks : anchors) {
-          for (auto& block : blocks) set_length(block, size());
-        }
+        for (auto& block : anchor_increments) set_length(block, size());
+        for (auto& block : anchor_slopes) set_length(block, size());
       }
     }
   }
@@ -191,49 +214,75 @@ class variable {
     }
   }
 
-  /// L_j = (h b_j) f_j, for the members `where`. With `Defer` that may be left to take_deferred().
-  template <bool Defer>
+  /// L_j = (h b_j) f_j, for the members `where`.
+  template <evaluation Kind>
   CANONICA_INLINE void store_increments(position unit, const argument& output,
                                         const stage_row<N, Layout>& hb, const auto& where) {
+    constexpr auto deferrable =
+        Layout.approximated ? evaluation::approximate : evaluation::deferred;
     if (dimensions_of(output) != dimensions_of(value)) {
       output_was_resized = true;
-    } else if constexpr (Defer && defers) {
-      deferred = increments[unit.block].data();
+    } else if constexpr (Kind == deferrable && defers) {
+      is_deferred = true;
+      deferred_block = unit.block;
       deferred_factor = hb.block(unit.block);
     } else if constexpr (in_place) {
-      const V& factor = hb.block(unit.block);
-      V* const target = increments[unit.block].data();
-      each([&](std::size_t k)
-               CANONICA_INLINE { assign_where(where, target[k], V(factor * flat<V>(output)[k])); });
+      store_row<Kind>(unit.block, V(hb.block(unit.block)), output, where,
+                      [](V& x) CANONICA_INLINE -> V& { return x; });
     } else {
-      const R factor = hb.at[unit.block * Layout.lanes + unit.lane];
-      each([&](std::size_t k) CANONICA_INLINE {
-        lane(increments[unit.block][k], unit.lane) = factor * flat<R>(output)[k];
-      });
+      store_row<Kind>(unit.block, R(hb.at[unit.block * Layout.lanes + unit.lane]), output, where,
+                      [&](V& x) CANONICA_INLINE -> R& { return lane(x, unit.lane); });
     }
   }
 
-  /// Makes the deferred increments of a chunk from k on, and clears its slope for the next call.
-  /// A pass that does so for all chunks then calls end_deferral().
-  template <lanes S>
-  CANONICA_INLINE S take_deferred(std::size_t k) {
-    V* const from = flat<V>(slope) + k;
-    const S increment = S(deferred_factor) * load<S>(from);
-    store(deferred + k, increment);
-    store(from, S(0));
-    return increment;
+  /// take(k, chunk) makes the deferred increments of a chunk from k on, returns them, and clears
+  /// its slope for the next call. A pass that does so for all chunks then calls end_deferral().
+  CANONICA_INLINE auto deferred_increments() {
+    V* const from = flat<V>(slope);
+    V* const to = increments[deferred_block].data();
+    const V* anchor = nullptr;
+    const V* anchor_slope = nullptr;
+    if constexpr (Layout.approximated) {
+      anchor = anchor_increments[deferred_block].data();
+      anchor_slope = anchor_slopes[deferred_block].data();
+    }
+    return [=, factor = deferred_factor]<lanes S>(std::size_t k, chunk_of<S>) CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
+      S increment = load<S>(from + k);
+      if constexpr (Layout.approximated) {
+        increment = load<S>(anchor + k) + S(factor) * (increment - load<S>(anchor_slope + k));
+      } else {
+        increment *= S(factor);
+      }
+      store(to + k, increment);
+      store(from + k, S(0));
+      return increment;
+    };
   }
 
   CANONICA_INLINE void end_deferral() {
-    if constexpr (defers)
-      slope_is_blank = std::exchange(deferred, nullptr) != nullptr || slope_is_blank;
+    if constexpr (defers) slope_is_blank = std::exchange(is_deferred, false) || slope_is_blank;
   }
 
-  /// Such a pass, with nothing else in it.
+  /// pass(increment_of), which must call increment_of(k) once for each component of the block. If
+  /// its increments are deferred, that makes them.
+  CANONICA_INLINE void read_increments(std::size_t block, const auto& pass) {
+    if constexpr (defers) {
+      if (is_deferred) {
+        pass([take = deferred_increments()](std::size_t k)
+                 CANONICA_INLINE { return take(k, chunk_of<V>{}); });
+        return end_deferral();
+      }
+    }
+    pass([row = increments[block].data()](std::size_t k) CANONICA_INLINE { return row[k]; });
+  }
+
+  /// Makes the deferred increments, if there are any.
   CANONICA_INLINE void take_all_deferred() {
     if constexpr (defers) {
-      if (deferred == nullptr) return;
-      for (std::size_t k = 0, count = size(); k < count; ++k) take_deferred<V>(k);
+      if (!is_deferred) return;
+      const auto take = deferred_increments();
+      for (std::size_t k = 0, count = size(); k < count; ++k) take(k, chunk_of<V>{});
       end_deferral();
     }
   }
@@ -338,6 +387,27 @@ class variable {
   }
 
  private:
+  /// served(x) is the part of a block of stages that the call was for.
+  template <evaluation Kind>
+  CANONICA_INLINE void store_row(std::size_t block, const called& factor, const argument& output,
+                                 const auto& where, const auto& served) {
+    V* const target = increments[block].data();
+    each([&](std::size_t k) CANONICA_INLINE {
+      CANONICA_KEEP_ORDER
+      const called& f = flat<called>(output)[k];
+      if constexpr (Kind == evaluation::at_anchor) {
+        served(anchor_slopes[block][k]) = f;
+      } else if constexpr (Kind == evaluation::approximate) {
+        served(target[k]) =
+            served(anchor_increments[block][k]) + factor * (f - served(anchor_slopes[block][k]));
+      } else if constexpr (Layout.approximated) {
+        served(anchor_increments[block][k]) = served(target[k]) = factor * f;
+      } else {
+        assign_where(where, served(target[k]), called(factor * f));
+      }
+    });
+  }
+
   template <lanes C>
   CANONICA_INLINE static C inverse_of(const C& x, const C& dx) {
     return C(1) / (magnitude(x) + magnitude(dx) + C(tiny<R>()));
