@@ -259,7 +259,7 @@ class stage_equations {
       if constexpr (form::has_increments(V)) {
         zero_if_finite += part.propose(step_change<V>());
       } else {
-        zero_if_finite += part.propose(times_h_, mean_velocity());
+        zero_if_finite += part.propose(times_h_, mean_velocity<V>());
       }
     });
     return zero_if_finite == N(0);
@@ -312,17 +312,18 @@ class stage_equations {
         return this->template part<V>().template total<C, !pattern.has_zero_weight>(
             k, table().step_weight[V]);
       } else {
-        return C(C(h) * this->mean_velocity()(k, chunk));
+        return C(C(h) * this->template mean_velocity<V>()(k, chunk));
       }
     };
   }
 
   /// The same for the change of q over h, in the second-order form.
+  template <std::size_t V>
   CANONICA_INLINE auto mean_velocity() {
     return [this]<lanes C>(std::size_t k, chunk_of<C>) CANONICA_INLINE {
       CANONICA_KEEP_ORDER
       const C rest =
-          p.template total<C, false>(k, table().step_weight[q_index]) + load<C>(p.carry.data() + k);
+          p.template total<C, false>(k, table().step_weight[V]) + load<C>(p.carry.data() + k);
       return C(C(method().second_order.total) * load<C>(p.components() + k) + rest);
     };
   }
