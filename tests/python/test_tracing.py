@@ -231,6 +231,15 @@ def test_gradient(name):
         )
 
 
+def test_only_an_exponent_that_is_written_out_is_part_of_the_code():
+    def operations(function):
+        return {operation[0] for operation in user_function(function).record(Graph()).graph.operations}
+
+    n = 3
+    assert "pow" not in operations(lambda t, y: y**3 + y[0] ** -1.5 + np.power(y, 2.5) + pow(t, 4))
+    assert "half_power" not in operations(lambda t, y: y[3] ** n + y**n + np.power(y, n))
+
+
 def test_random_expressions():
     """Simplification must not change a value."""
     draws = random.Random(3)
