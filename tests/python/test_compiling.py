@@ -183,3 +183,12 @@ def test_key_has_the_version_the_compiler_and_the_processor(own_cache, logging_c
         _cache.load(TINY)
         _cache.load(TINY)
         assert len(builds) == count
+
+
+def test_trace_that_goes_wrong_far_from_the_start_is_not_believed():
+    def fun(t, y, k):
+        return [y[1], (y[0] < -0.5) * (k if isinstance(y[0], float) else 0) - y[0]]
+
+    with pytest.warns(canonica.CallbackWarning, match="repeated with callbacks, because fun gives other"):
+        result = canonica.solve_ivp(fun, (0, 3), [1, 0], args=(0.1,))
+    assert_allclose(result.y, canonica.solve_ivp(fun, (0, 3), [1, 0], args=(0.1,), compile=False).y)

@@ -108,7 +108,7 @@ def test_energy_that_needs_numbers_is_differenced():
 
 
 def test_long_step_warns():
-    with pytest.warns(RuntimeWarning, match="at t = 0 with h = 0.3") as seen:
+    with pytest.warns(RuntimeWarning, match="at t = 0 with h = 0.3.*leave `step` out") as seen:
         result = canonica.solve_second_order(
             gravity, (0, 3), *np.split(pericentre(0.9), 2), step=0.3, compile=False
         )
@@ -118,3 +118,25 @@ def test_long_step_warns():
 def test_energy_is_kept_for_a_thousand_orbits():
     y = canonica.solve_ivp(kepler, (0, 2000 * np.pi), pericentre(0.6)).y
     assert np.abs(np.hypot(y[2], y[3]) ** 2 / 2 - 1 / np.hypot(y[0], y[1]) + 0.5).max() < 5e-14
+
+
+def test_force_may_write_into_its_arguments():
+    def force(t, q, v):
+        v *= -2
+        return v
+
+    result = canonica.solve_second_order(force, (0, 1), [0], [2], with_velocity=True, compile=False)
+    assert_allclose(result.q[0, -1], 1 - np.exp(-2), rtol=1e-14)
+
+
+def test_energy_is_not_differentiated_in_a_wrong_trace():
+    with pytest.warns(canonica.CallbackWarning, match="differences"):
+        result = canonica.solve_potential(lambda t, q: isinstance(t, float) * q[0] ** 2 / 2, (0, 1), [1], [0])
+    assert_allclose(result.q[0, -1], np.cos(1), rtol=1e-11)
+
+
+def test_energy_whose_gradient_is_too_long_to_compile(monkeypatch):
+    monkeypatch.setattr(canonica._graph, "MOST_NODES", 12)
+    with pytest.warns(canonica.CallbackWarning, match="too many operations"):
+        result = canonica.solve_potential(lambda t, q: -1 / np.sqrt(q @ q), (0, 1), Q0, V0, t_eval=[1])
+    assert_allclose(result.q, kepler_position(0.5, result.t), atol=1e-14)

@@ -228,3 +228,22 @@ def test_failure_keeps_the_last_good_state():
     assert (result.success, result.status) == (False, -1) and "blow-up" in result.message
     assert_allclose(result.y, [[2]])
     assert abs(result.t_last - 1) < 1e-10 and result.y_last[0] > 1e10
+
+
+@pytest.mark.parametrize("step", [0.15, 0.07, 0.3])
+def test_dense_output_of_fixed_steps_down_to_zero(step):
+    sol = canonica.solve_ivp(decay, (10, 0), [1], step=step, dense_output=True, compile=False).sol
+    assert_allclose(sol([0, 0.01])[0], np.exp([5, 4.995]), rtol=1e-14)
+
+
+@pytest.mark.parametrize("stop", range(1, 10))
+def test_output_at_the_time_of_a_terminal_event(stop):
+    clock = event(lambda t, y: t - stop, terminal=True)
+    result = canonica.solve_ivp(oscillator, (0, 10), [1, 0], t_eval=range(11), events=clock, compile=False)
+    assert_array_equal(result.t, range(stop + 1))
+
+
+def test_endless_span_whose_event_never_comes():
+    never = event(lambda t, y: y[0], terminal=True)
+    result = canonica.solve_ivp(lambda t, y: 0 * y, (0, np.inf), [1], events=never, compile=False)
+    assert not result.success and "No terminal event" in result.message

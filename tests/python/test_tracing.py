@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 
 import canonica
 from canonica import _cache, _codegen, _sources
+from canonica._energies import by_differences
 from canonica._equations import first_order_layout
 from canonica._gradient import gradient
 from canonica._graph import Graph, Untraceable
@@ -60,7 +61,6 @@ class Model:
     k = 3.0
 
     def __call__(self, t, y):
-        self.last = y
         return self.scaled(by_element(t, y))
 
     def scaled(self, x):
@@ -75,6 +75,21 @@ def masks(t, y):
     out[y < 0.3] *= y[y < 0.3]
     out[y > 0.8] = t
     return out
+
+
+def shares(t, y):
+    np.asarray(y, dtype=np.float64)[0] = 1
+    y.astype(float, copy=False)[1] = 2
+    out = np.zeros((1, SIZE))
+    np.fliplr(out)[0] = y
+    return out[0]
+
+
+def made_complex(t, y):
+    out = np.zeros(SIZE, dtype=complex)
+    out[:] = -y
+    roots = np.sqrt(out[0]) + np.sqrt(np.array([-y[0], 1j])[0]) + np.sqrt(-y, dtype=complex)
+    return roots.imag + (y[0] == y[0] + 0j) + np.sqrt(np.zeros(SIZE, complex) - y).imag
 
 
 def coincident(t, y):
@@ -136,6 +151,9 @@ REAL = {
     "select": lambda t, y: np.select([y < 0.3, y < 0.6], [y, t], np.max([y[0], 0.5])) * np.isfinite(y),
     "soft": lambda t, y: scipy.special.expit(y) + np.logaddexp(y, 0.5),
     "masks": masks,
+    "shares": lambda t, y: shares(t, y.copy()),
+    "made complex": made_complex,
+    "counts": lambda t, y: y * np.asarray(y > 0.5, dtype=float).sum() + (y > 0.5).astype(int),
     "coincident": coincident,
     "elements": by_element,
     "views": by_views,
@@ -183,7 +201,7 @@ def compiled(traces):
 @pytest.mark.parametrize("name", CASES)
 def test_trace(name):
     function = user_function(CASES[name], name.startswith("complex"))
-    trace = function.record(Graph())
+    trace = function.record(Graph(), 0.7, points()[0])
     for y in points():
         with np.errstate(invalid="ignore"):
             assert_allclose(trace.graph.evaluate(trace.outputs, 0.7, y), function(0.7, y), rtol=1e-12)
@@ -191,7 +209,7 @@ def test_trace(name):
 
 def test_generated_code():
     functions = [user_function(function, name.startswith("complex")) for name, function in CASES.items()]
-    call = compiled([function.record(Graph()) for function in functions])
+    call = compiled([function.record(Graph(), 0.7, points()[0]) for function in functions])
     for number, (name, function) in enumerate(zip(CASES, functions, strict=True)):
         for y in points():
             with np.errstate(invalid="ignore"):
@@ -217,7 +235,7 @@ def test_all_functions_on_simd_values_and_in_pieces(monkeypatch):
 @pytest.mark.parametrize("name", REAL)
 def test_gradient(name):
     energy = user_function(lambda t, y, f=REAL[name]: np.dot(MATRIX[0], f(t, y)), shape=())
-    trace = user_function(REAL[name]).record(Graph())
+    trace = user_function(REAL[name]).record(Graph(), 0.7, points()[0])
     graph = trace.graph
     total = graph.literal(0)
     for weight, node in zip(MATRIX[0], trace.outputs, strict=True):
@@ -233,7 +251,10 @@ def test_gradient(name):
 
 def test_only_an_exponent_that_is_written_out_is_part_of_the_code():
     def operations(function):
-        return {operation[0] for operation in user_function(function).record(Graph()).graph.operations}
+        return {
+            operation[0]
+            for operation in user_function(function).record(Graph(), 0.7, points()[0]).graph.operations
+        }
 
     n = 3
     assert "pow" not in operations(lambda t, y: y**3 + y[0] ** -1.5 + np.power(y, 2.5) + pow(t, 4))
@@ -266,7 +287,7 @@ def test_random_expressions():
 
     texts = [f"lambda t, y: [{', '.join(expression(4) for _ in range(SIZE))}]" for _ in range(40)]
     functions = [user_function(eval(text)) for text in texts]
-    call = compiled([function.record(Graph()) for function in functions])
+    call = compiled([function.record(Graph(), 0.7, points()[0]) for function in functions])
     for number, function in enumerate(functions):
         for y in points():
             assert_allclose(
@@ -284,6 +305,23 @@ def swallows(t, y):
 def into_global(t, y):
     SHARED[:] = y
     return SHARED
+
+
+class Car:
+    """Its motor reads the time from it, and would not see the copy that is traced."""
+
+    def __init__(self):
+        self.parts = [lambda: 1.0 if self.t < 5 else 0.0]
+
+    def slope(self, t, y):
+        self.t = t
+        return y * self.parts[0]()
+
+
+def writes_into_real_part(t, y):
+    z = y + 0j
+    np.real(z)[y > 5] = 0
+    return z.real
 
 
 def two_masks(t, y):
@@ -314,6 +352,11 @@ def aliases(t, y):
         (lambda t, y: y * y[y > 0].sum(), "raises AttributeError"),
         (lambda t, y: y * np.sum(y[y > 0]), "picks elements"),
         (two_masks, "picks elements"),
+        (Car().slope, "keeps a variable"),
+        (writes_into_real_part, "read-only"),
+        (lambda t, y: y * (t > 0.5) * np.random.default_rng().normal(), "from one call to the next"),
+        (lambda t, y: y + (MATRIX > 0) @ (y > 5), "truth values"),
+        (lambda t, y: y + (np.where(y > 5, True, False) + (y > 6) * (y < 7)), "truth values"),
         (swallows, "math.sin"),
         (into_global, "float array"),
         (aliases, "array of floats"),
@@ -324,15 +367,56 @@ def test_untraceable(function, reason):
         user_function(function).trace(0.0, 1.0, points()[0])
 
 
-def test_tracing_leaves_no_symbol_in_a_variable():
-    last = None
+def test_symbols_that_are_left_behind_become_numbers():
+    kept = {"times": [], "sum": 0.0}
 
-    def remembers(t, y):
-        nonlocal last
-        last = y
-        return y
+    def remembers(t, z):
+        kept["times"].append(t)
+        kept["sum"] = np.maximum(kept["sum"], 0) + abs(z[0])
+        kept["state"] = z
+        return z
 
-    model = Model()
-    user_function(remembers).record(Graph())
-    user_function(model).record(Graph())
-    assert last is None and not vars(model)
+    y = points()[0]
+    with pytest.raises(Untraceable, match="keeps a variable"):
+        user_function(remembers, is_complex=True).record(Graph(), 0.7, y)
+    assert_allclose(np.sin(kept["state"]).tolist(), np.sin(y.view(complex)))
+    remembers(0.5, [2.0])
+    assert kept["times"] == [0.7, 0.5] and np.array(kept["times"]).dtype == float
+    assert isinstance(kept["sum"], float) and kept["sum"] == np.hypot(*y[:2]) + 2
+
+
+@pytest.mark.parametrize(
+    "energy",
+    [
+        lambda t, q: np.linalg.norm(q) ** 3 + np.linalg.norm(q) ** 4,
+        lambda t, q: np.hypot(q[0], q[1]) ** 2 + abs(q[2] + 1j * q[3]) ** 2 + np.cos(np.linalg.norm(q)),
+        lambda t, q: 1 / (1 + np.exp(900 + q[0])),
+    ],
+)
+def test_smooth_energy_is_flat_at_the_origin(energy):
+    trace = user_function(energy, shape=()).record(Graph(), 0, np.zeros(SIZE))
+    slopes = [x.node for x in gradient(trace.graph, trace.outputs[0], SIZE)]
+    assert trace.graph.evaluate(slopes, 0, np.zeros(SIZE)) == [0] * SIZE
+
+
+@pytest.mark.parametrize(
+    "energy, x, slope",
+    [
+        (lambda x: x * x / 2 + 1e-3 * math.exp(-((x / 0.002) ** 2)), 0.002, 0.002 - math.exp(-1)),
+        (lambda x: math.pow(1e-10 / x, 12), 1.2e-10, -12 / 1.2e-10 / 1.2**12),
+        (lambda x: math.exp(-x * x) + 200, 1.0, -2 * math.exp(-1)),
+        (lambda x: math.cos(x) + math.sin(x) - 1, 1e-13, 1.0),
+        (lambda x: math.log(x), 1e-3, 1e3),
+    ],
+)
+def test_differences(energy, x, slope):
+    function = user_function(lambda t, q: energy(q[0]), shape=())
+    assert_allclose(
+        by_differences(function, 0, np.array([x, 200, 0, 0, 0, 0])), [slope, 0, 0, 0, 0, 0], rtol=1e-9
+    )
+
+
+def test_branch_cut_is_met_from_numpys_side():
+    function = user_function(lambda t, y: np.sqrt((1 + 0j) * (y - 1)).imag + np.log(-(y + 0j)).imag)
+    trace = function.trace(0.0, 1.0, points()[0] + 1)
+    assert_allclose(trace.graph.evaluate(trace.outputs, 0, points()[1]), function(0, points()[1]))

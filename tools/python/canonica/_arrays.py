@@ -10,7 +10,7 @@ import numpy as np
 from ._frames import is_written_out
 from ._functions import UFUNCS, truth
 from ._graph import Graph
-from ._symbols import ZERO, Complex, Condition, Symbol, as_number, lift
+from ._symbols import COMPLEX_ZERO, ZERO, Complex, Condition, Expired, Real, Symbol, as_number, lift
 
 # Elimination with pivoting by selection takes about n^3 operations.
 LARGEST_SOLVED_SYSTEM = 16
@@ -27,14 +27,14 @@ class SymbolArray(np.ndarray[Any, Any]):
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, SymbolArray):
-            return Selection(self.copy(), index)
+            return Selection(self.copy(), index.copy())
         return super().__getitem__(index)
 
     def __setitem__(self, index: Any, value: Any) -> None:
         if isinstance(index, SymbolArray):
             chosen = Selection(self, index)
             index, value = ..., np.where(index, chosen.aligned(value), self)
-        super().__setitem__(index, value)
+        super().__setitem__(index, _each(_promoted, value) if isinstance(self, ComplexArray) else value)
 
     # NumPy's own ** chooses another function by the value of the exponent.
     def __pow__(self, exponent: Any, modulus: None = None) -> Any:
@@ -52,10 +52,35 @@ class SymbolArray(np.ndarray[Any, Any]):
         return _read_only(_each(lambda x: x.imag, self))
 
     def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
+        if options.get("copy") is False and has_type(self, dtype):
+            return self
         return converted(self, dtype) if graph_in(self) else numeric(self).astype(dtype, *args, **options)
 
     def dot(self, other: Any, out: Any = None) -> Any:
         return np.dot(self, other, out)
+
+
+class ComplexArray(SymbolArray):
+    """One that stands for an array of complex numbers, and makes complex what is stored in it."""
+
+
+def _promoted(x: Any) -> Any:
+    if isinstance(x, (Real, Condition)):
+        return Complex(as_number(x.graph, x))
+    return x if isinstance(x, (Symbol, complex)) else complex(x)
+
+
+def _is_complex(x: Any) -> bool:
+    return any(isinstance(z, (Complex, complex)) for z in _leaves(x))
+
+
+def has_type(array: np.ndarray[Any, Any], dtype: Any) -> bool:
+    """Whether NumPy could convert the array that this one stands for without a copy."""
+    if dtype is None or np.dtype(dtype) == array.dtype:
+        return True
+    if array.dtype != np.object_ or any(isinstance(x, (Condition, bool, np.bool_)) for x in array.flat):
+        return False
+    return bool(np.dtype(dtype) == (np.complex128 if _is_complex(array) else np.float64))
 
 
 class Selection(np.lib.mixins.NDArrayOperatorsMixin):
@@ -98,7 +123,7 @@ class Selection(np.lib.mixins.NDArrayOperatorsMixin):
 
 
 def _read_only(part: Any) -> Any:
-    """NumPy's real and imag are views, and a write to these copies would be lost."""
+    """For a copy that stands for a view. A write to it would be lost."""
     if isinstance(part, np.ndarray):
         part.flags.writeable = False
     return part
@@ -116,7 +141,7 @@ def _leaves(x: Any) -> Iterator[Any]:
 
 def graph_in(x: Any) -> Graph | None:
     """That of the first symbol among nested sequences and arrays."""
-    return next((leaf.graph for leaf in _leaves(x) if isinstance(leaf, Symbol)), None)
+    return next((leaf.graph for leaf in _leaves(x) if isinstance(leaf, (Real, Complex, Condition))), None)
 
 
 def wrapped(x: Any) -> Any:
@@ -130,7 +155,9 @@ def numeric(x: Any) -> Any:
     """With each SymbolArray, which holds no symbol, as an ordinary array."""
     if type(x) in (list, tuple):
         return type(x)(map(numeric, x))
-    return np.array(x.tolist()).reshape(x.shape) if isinstance(x, SymbolArray) else x
+    if isinstance(x, SymbolArray):
+        return np.array([numeric(item) for item in x.flat]).reshape(x.shape)
+    return x.value if isinstance(x, Expired) else x
 
 
 def writable(x: Any, zeros_are_literal: bool = False) -> Any:
@@ -139,8 +166,8 @@ def writable(x: Any, zeros_are_literal: bool = False) -> Any:
         return wrapped(x)
     result = x.astype(object)
     if zeros_are_literal:
-        result[x == 0] = ZERO
-    return result.view(SymbolArray)
+        result[x == 0] = np.array(ZERO if x.dtype == np.float64 else COMPLEX_ZERO, dtype=object)
+    return result.view(SymbolArray if x.dtype == np.float64 else ComplexArray)
 
 
 def _objects(x: Any) -> np.ndarray[Any, Any]:
@@ -153,7 +180,8 @@ def _each(function: Callable[..., Any], *arrays: Any) -> Any:
 
 def _lifted(graph: Graph, x: Any) -> np.ndarray[Any, Any]:
     """An array of symbols alone. A number that is then broadcast is one parameter, and not many."""
-    return _objects(_each(lambda item: lift(graph, item), x))
+    symbols = _objects(_each(lambda item: lift(graph, item), x))
+    return _objects(_each(_promoted, symbols)) if Complex in set(map(type, symbols.flat)) else symbols
 
 
 def converted(x: Any, dtype: Any) -> Any:
@@ -161,8 +189,12 @@ def converted(x: Any, dtype: Any) -> Any:
     graph = graph_in(x)
     assert graph
     if dtype is None or np.dtype(dtype) == np.object_:
-        return wrapped(np.array(x, dtype=object))
-    if np.dtype(dtype) not in (np.float64, np.complex128):
+        array = np.array(x, dtype=object)
+        return converted(array, complex) if _is_complex(array) else wrapped(array)
+    are_truths = all(isinstance(item, Condition) for item in _leaves(x))
+    if np.dtype(dtype) not in (np.float64, np.complex128) and not (
+        are_truths and np.dtype(dtype).kind == "i"
+    ):
         graph.refuse(f"converts a variable to {np.dtype(dtype).name}")
     is_complex = np.dtype(dtype) == np.complex128
 
@@ -170,7 +202,7 @@ def converted(x: Any, dtype: Any) -> Any:
         number = as_number(graph, item)
         return Complex(number) if is_complex and not isinstance(number, Complex) else number
 
-    return wrapped(_objects(_each(convert, x)))
+    return _objects(_each(convert, x)).view(ComplexArray if is_complex else SymbolArray)
 
 
 def _on_numbers(function: Any, args: Any, options: dict[str, Any]) -> Any:
@@ -179,7 +211,15 @@ def _on_numbers(function: Any, args: Any, options: dict[str, Any]) -> Any:
     out = out[0] if isinstance(out, tuple) else out
     if out is not None:
         options["out"] = numeric(out) if not isinstance(out, SymbolArray) else None
-    result = function(*numeric(args), **{name: numeric(value) for name, value in options.items()})
+    copies = numeric(args)
+    result = function(*copies, **{name: numeric(value) for name, value in options.items()})
+    for given, copy in zip(args, copies, strict=True):
+        if (
+            isinstance(given, SymbolArray)
+            and isinstance(result, np.ndarray)
+            and np.may_share_memory(result, copy)
+        ):
+            return _read_only(writable(result))
     if isinstance(out, SymbolArray):
         np.copyto(_objects(out), result, where=options.get("where", True))
     return writable(result) if out is None else out
@@ -201,8 +241,8 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
     (out,) = options.pop("out", (None,))
     if out is not None and out.dtype != np.object_:
         graph.refuse("stores a variable into an array of floats that it did not make")
-    if options.pop("dtype", None) not in (None, object, float, complex, np.float64, np.complex128, bool):
-        graph.refuse(f"gives {name} a dtype")
+    if (dtype := options.pop("dtype", None)) is not None and np.dtype(dtype) != np.bool_:
+        inputs = tuple(converted(_lifted(graph, x), dtype) for x in inputs)
     mask = options.pop("where", True)
     if method != "__call__" and mask is not True:
         graph.refuse(f"gives {name}.{method} a mask")
@@ -221,7 +261,7 @@ def apply_ufunc(ufunc: np.ufunc, method: str, inputs: tuple[Any, ...], options: 
         result = _where(graph, mask, result, ZERO if out is None else out)
     if out is None:
         return result
-    _objects(out)[...] = _objects(result)
+    wrapped(out)[...] = _objects(result)
     return out
 
 
@@ -266,11 +306,19 @@ def _like(function: Any, prototype: Any, *args: Any, dtype: Any = None, **option
     if function is np.full_like and graph_in(args):
         return wrapped(np.full(np.shape(prototype), _objects(args[0])))
     make: Any = np.zeros_like if function is np.empty_like else function
-    made = make(np.empty(np.shape(prototype)), *args, dtype=None if dtype == np.object_ else dtype, **options)
+    made = make(
+        np.empty(np.shape(prototype), complex if _is_complex(prototype) else float),
+        *args,
+        dtype=None if dtype == np.object_ else dtype,
+        **options,
+    )
     return writable(made, zeros_are_literal=function is not np.full_like)
 
 
-def _clip(graph: Graph, x: Any, a_min: Any = None, a_max: Any = None) -> Any:
+def _clip(
+    graph: Graph, x: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None
+) -> Any:
+    a_min, a_max = (min if a_min is None else a_min), (max if a_max is None else a_max)
     x = x if a_min is None else np.maximum(x, a_min)
     return x if a_max is None else np.minimum(x, a_max)
 
@@ -302,10 +350,12 @@ OWN_FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.nansum: lambda graph, x, *args, **options: np.sum(np.where(np.isnan(x), ZERO, x), *args, **options),
     np.clip: _clip,
     np.cross: _cross,
-    np.real: lambda graph, x: _each(lambda z: z.real, x),
-    np.imag: lambda graph, x: _each(lambda z: z.imag, x),
-    np.angle: lambda graph, x: np.arctan2(np.imag(x), np.real(x)),
-    np.iscomplexobj: lambda graph, x: any(isinstance(z, (Complex, complex)) for z in _leaves(x)),
+    np.real: lambda graph, x: x.real,
+    np.imag: lambda graph, x: x.imag,
+    np.iscomplex: lambda graph, x: x.imag != ZERO,
+    np.isreal: lambda graph, x: x.imag == ZERO,
+    np.angle: lambda graph, x: _each(lambda z: _promoted(z).angle(), _lifted(graph, x)),
+    np.iscomplexobj: lambda graph, x: _is_complex(x),
     np.isrealobj: lambda graph, x: not np.iscomplexobj(x),
 }
 
@@ -313,7 +363,7 @@ LIKE = (np.zeros_like, np.empty_like, np.ones_like, np.full_like)
 # These return a view of their first argument or write into it, so it cannot be replaced by a copy.
 SHARING = frozenset(
     getattr(np, name)
-    for name in "reshape ravel transpose swapaxes moveaxis squeeze expand_dims flip split array_split hsplit "
+    for name in "reshape ravel transpose swapaxes moveaxis squeeze expand_dims flip flipud fliplr split array_split hsplit "
     "vsplit atleast_1d atleast_2d atleast_3d fill_diagonal put putmask place copyto put_along_axis".split()
 )
 

@@ -5,15 +5,15 @@ A state is a row of real numbers: y, or q and then p. Equations give the slope o
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from ._energies import GradientFinder
 from ._gradient import gradient
-from ._graph import Graph, Node, Untraceable
+from ._graph import Graph, Node
 from ._user_function import Row, Trace, UserFunction
 
 Kind = Literal["first_order", "second_order", "potential", "hamiltonian"]
@@ -94,28 +94,23 @@ class Equations:
             return halves
         return self.plain_layout()
 
-    def callback(self, layout: Layout, trace: Trace | None, is_smooth: bool) -> Callback:
-        """For the plain or the first-order layout. It gives the slopes that the integrator does not know.
-
-        An energy is differentiated in its `trace` if there is one. Otherwise it is traced at each point if
-        it `is_smooth` there, which means that only its branches stand in the way.
-        """
+    def callback(self, layout: Layout, find_gradient: GradientFinder) -> Callback:
+        """For the plain or the first-order layout. It gives the slopes that the integrator does not know."""
         function, half = self.function, self.size // 2
         if self.kind == "first_order":
             return function
-        if self.kind == "second_order":
-            rest: Callback = function
-        else:
-            find = _traced_gradient(function, trace) if trace or is_smooth else _differences(function)
-            if self.kind == "hamiltonian":
-                return lambda t, row: np.roll(find(t, row), half) * np.repeat([1.0, -1.0], half)
+        if self.kind == "hamiltonian":
+            signs = np.repeat([1.0, -1.0], half)
+            return lambda t, row: signs * np.roll(find_gradient(function, t, row), half)
 
-            def rest(t: float, row: Row) -> Row:
-                return -find(t, row[:half])
+        def force(t: float, row: Row) -> Row:
+            return (
+                function(t, row) if self.kind == "second_order" else -find_gradient(function, t, row[:half])
+            )
 
-        if layout.form == "first_order":
-            return lambda t, row: np.concatenate([row[half:], rest(t, row)])
-        return rest
+        if layout.form == "first_order":  # the function may write into its arguments
+            return lambda t, row: np.concatenate([row[half:].copy(), force(t, row)])
+        return force
 
 
 def _paired(graph: Graph, outputs: list[Node]) -> Layout | None:
@@ -129,75 +124,3 @@ def _paired(graph: Graph, outputs: list[Node]) -> Layout | None:
             p.append(operands[0])
             taken.update((k, operands[0]))
     return Layout("second_order", q, p) if len(taken) == len(outputs) else None
-
-
-def has_local_trace(energy: UserFunction, t: float, row: Row) -> bool:
-    try:
-        energy.record(Graph((t, row.tolist())))
-    except Untraceable:
-        return False
-    return True
-
-
-def _traced_gradient(energy: UserFunction, trace: Trace | None) -> Callback:
-    def slopes_in(trace: Trace) -> list[Node]:
-        return [x.node for x in gradient(trace.graph, trace.outputs[0], energy.real_size)]
-
-    known = slopes_in(trace) if trace else []
-    own = energy.own_parameters.tolist()
-
-    def find(t: float, row: Row) -> Row:
-        state = row.tolist()
-        if trace:
-            return np.array(trace.graph.evaluate(known, t, state, own))
-        try:
-            local = energy.record(Graph((t, state)))
-        except Untraceable:  # another branch; this call also raises the function's own errors
-            return _differences(energy)(t, row)
-        return np.array(local.graph.evaluate(slopes_in(local), t, state, own))
-
-    return find
-
-
-# Ridders' method: the first difference spans this fraction of the component's scale, and each further one
-# so much less. No ratio of small integers, so that a periodic function cannot look flat.
-FIRST_SPAN = 0.1
-SHRINKAGE = math.e / 1.5
-MOST_DIFFERENCES = 40
-
-
-def _differences(energy: UserFunction) -> Callback:
-    """Central differences, extrapolated to a zero span (Ridders 1982)."""
-
-    def derivative(t: float, row: Row, k: int, span: float) -> float:
-        def at(offset: float) -> float:
-            moved = row.copy()
-            moved[k] += offset
-            try:
-                with np.errstate(all="ignore"):
-                    return float(energy(t, moved)[0])
-            except (ArithmeticError, ValueError):  # outside the domain, which a shorter span may not be
-                return math.nan
-
-        best, best_error = math.nan, math.inf
-        above: list[float] = []
-        for _ in range(MOST_DIFFERENCES):
-            span = (row[k] + span / SHRINKAGE) - row[k]
-            right, left = at(span), at(-span)
-            rounding = np.finfo(float).eps * (abs(right) + abs(left)) / span
-            if not span or rounding > best_error:
-                break
-            estimates = [(right - left) / (2 * span)] if math.isfinite(right - left) else []
-            for order, earlier in enumerate(above if estimates else [], start=1):
-                estimates.append(estimates[-1] + (estimates[-1] - earlier) / (SHRINKAGE ** (2 * order) - 1))
-                if abs(estimates[-1] - earlier) + rounding < best_error:
-                    best, best_error = estimates[-1], abs(estimates[-1] - earlier) + rounding
-            above = estimates
-        return best
-
-    def find(t: float, row: Row) -> Row:
-        energy(t, row.copy())  # an error at the point itself is the user's to see
-        spans = np.abs(row.reshape(energy.parts, -1)).max(axis=1).repeat(energy.size)
-        return np.array([derivative(t, row, k, FIRST_SPAN * max(spans[k], 1)) for k in range(row.size)])
-
-    return find

@@ -26,6 +26,7 @@ def _cosh(z: Complex) -> Complex:
 def _sqrt(z: Complex) -> Any:
     """The larger part first, and the other from it, so that neither suffers cancellation."""
     half = z.real.literal(0.5)
+    z.graph.meets_branch_cut = True
     large = ((abs(z) + abs(z.real)) * half).call("sqrt")
     small = (large == ZERO).choose(ZERO, z.imag * half / large)
     return (z.real >= ZERO).choose(Complex(large, small), Complex(abs(small), large.call("copysign", z.imag)))

@@ -67,6 +67,8 @@ SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
     **dict.fromkeys(("floor", "ceil", "trunc"), lambda f, x: (None,)),
 }
 LINEAR = frozenset({"add", "sub", "neg"})
+# Their slopes can be infinite where the energy is smooth, as in cos(|q|) at 0, or 1 / (1 + exp(900)).
+STEEP = frozenset({"sqrt", "hypot", "exp"})
 
 
 def gradient(graph: Graph, energy: Node, size: int) -> list[Real]:
@@ -82,6 +84,7 @@ def gradient(graph: Graph, energy: Node, size: int) -> list[Real]:
     adjoints = {energy: zero.literal(1)}
     # The alternative that np.where does not choose may be infinite or NaN, and zero times that is NaN.
     optional: set[Node] = set()
+    divisors = {graph.operations[node][2] for node in nodes if graph.operations[node][0] == "div"}
     for node in reversed(nodes):
         name, *operands = graph.operations[node]
         if node not in adjoints or node not in varying or name in LEAVES:
@@ -93,7 +96,7 @@ def gradient(graph: Graph, energy: Node, size: int) -> list[Real]:
         else:
             slopes = SLOPES[name](Real(graph, node), *(Real(graph, operand) for operand in operands))
             terms = [None if slope is None else adjoint * slope for slope in slopes]
-            if node in optional and name not in LINEAR:
+            if (node in optional and name not in LINEAR) or (name in STEEP and node not in divisors):
                 terms = [None if term is None else (adjoint == zero).choose(zero, term) for term in terms]
         for operand, term in zip(operands, terms, strict=True):
             if operand in varying and term is not None:

@@ -55,11 +55,19 @@ class Untraceable(Exception):
 class Graph:
     """Nodes are numbered in the order of their making, so each follows its operands."""
 
-    def __init__(self, point: tuple[float, Sequence[float]] | None = None) -> None:
+    def __init__(
+        self, point: tuple[float, Sequence[float]] | None = None, signed_zeros: bool = False
+    ) -> None:
         """With a `point`, a time and a state, conditions are decided there and the graph holds only there."""
         self.operations: list[Operation] = []
         self.values: dict[Node, Any] = {}  # of the constants and the literals
         self.point = point
+        self.own: Sequence[float] = ()  # a member's parameters at the point
+        self.most_nodes: float = MOST_NODES
+        # Whether a real number that becomes complex gets an imaginary part that is never simplified away.
+        # That doubles the work, but the sign of such a zero chooses the side of a branch cut.
+        self.signed_zeros = signed_zeros
+        self.meets_branch_cut = False
         self.refusal: str | None = None
         self._nodes: dict[Operation, Node] = {}
         self._literals: dict[Node, float] = {}
@@ -74,9 +82,9 @@ class Graph:
         """The operation as it stands."""
         found = self._nodes.get(operation)
         if found is None:
-            found = self._nodes[operation] = len(self.operations)
-            if found >= MOST_NODES:
+            if len(self.operations) >= self.most_nodes:
                 self.refuse("has too many operations to compile")
+            found = self._nodes[operation] = len(self.operations)
             self.operations.append(operation)
         return found
 
@@ -138,6 +146,9 @@ class Graph:
         if name == "neg" and self.operations[a][0] == "neg":
             return int(self.operations[a][1])
         if name == "half_power":
+            if self.operations[a][0] == "sqrt" and self.operations[a][1] in self._not_negative:
+                if right is not None and right % 1 == 0:  # which has a derivative at zero
+                    return self.apply("half_power", self.operations[a][1], self.literal(right / 2))
             if right == 2:
                 return self.apply("mul", a, a)
             return self.literal(1) if right == 0 else a if right == 1 else None
@@ -148,6 +159,8 @@ class Graph:
         name, *operands = self.operations[x]
         if name in ("neg", "fabs"):
             return self.apply("mul", operands[0], operands[0])
+        if name == "hypot":
+            return self.apply("add", *(self.apply("mul", side, side) for side in operands))
         if name == "sub" and operands[0] > operands[1]:
             turned = self.node(("sub", operands[1], operands[0]))
             return self.apply("mul", turned, turned)
@@ -159,11 +172,16 @@ class Graph:
 
     def are_alike(self, a: Node, b: Node) -> bool:
         """Whether the two are the same expression, given the present values of the constants."""
-        if a in self.values and b in self.values:
-            return a == b or bool(self.values[a] == self.values[b])
-        if a == b or self.operations[a][0] != self.operations[b][0] or not self.operands(a):
-            return a == b
-        return all(map(self.are_alike, self.operands(a), self.operands(b)))
+        pending, seen = [(a, b)], set()
+        while pending:
+            a, b = pair = pending.pop()
+            if a == b or pair in seen or (a in self.values and self.values[a] == self.values.get(b)):
+                continue
+            if self.operations[a][0] != self.operations[b][0] or not self.operands(a):
+                return False
+            seen.add(pair)
+            pending += zip(self.operands(a), self.operands(b), strict=True)
+        return True
 
     def needed_for(self, outputs: Iterable[Node]) -> list[Node]:
         """The nodes on which the outputs depend, in order."""

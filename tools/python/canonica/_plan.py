@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
-from . import _cache, _core, _sources
+from . import _cache, _core, _energies, _sources
 from ._codegen import Code, code_of_slopes, code_of_values
 from ._compiler import CannotCompile
-from ._equations import Callback, Equations, Layout, first_order_layout, has_local_trace
+from ._equations import Callback, Equations, Layout, first_order_layout
 from ._frames import warn
 from ._graph import Untraceable
 from ._job import CompiledFunction, Function
@@ -20,6 +20,8 @@ from ._user_function import Row, Trace, UserFunction, joined
 
 # Given the member_args of a member, a function for its run.
 Maker = Callable[[Sequence[Row]], Function]
+# A time, a state, and the member_args of the member that was there.
+Point = tuple[float, Row, Sequence[Row]]
 
 
 class CallbackWarning(UserWarning):
@@ -56,23 +58,47 @@ class Planner:
             self.solver = "newton" if problem.jacobian is None else "jacobian"
         self.reasons: list[str] = []
         self.trace: Trace | None = None  # of the user's main function
+        self.traces: list[tuple[UserFunction, Trace]] = []  # all that the plan relies on
 
     def plan(self) -> Plan:
         """Warns once if anything is called back that the user has not asked to be."""
         main = self.problem.equations.function
+        if not self.settings.compiles or not main.size:
+            return self._announced(self._called_back())
         try:
-            if self.settings.compiles and main.size:
-                self.trace = self._trace(main)
-            plan = self._compiled(self.trace) if self.trace else self._called_back()
-        except (Untraceable, CannotCompile) as error:
-            self.reasons = [f"{main.name} is called back in Python, because {_subject(error)}{error}"]
-            plan = self._called_back()
+            self.trace = self._trace(main)
+            return self._announced(self._compiled(self.trace))
+        except Untraceable as reason:
+            self.reasons = [f"{main.name} is called back in Python, because it {reason}"]
+        except CannotCompile as reason:
+            self.reasons = [f"{main.name} is called back in Python, because {reason}"]
+        self.traces = []
+        return self._announced(self._called_back())
+
+    def plan_if_misled(self, points: Sequence[Point]) -> Plan | None:
+        """One with callbacks alone, if a trace differs from its function at a point of the finished run.
+
+        The comparisons before the run cannot see what sets in only far from the start.
+        """
+        for function, trace in self.traces:
+            try:
+                for t, row, member_args in points:
+                    function.for_member(member_args).check(trace, t, row)
+            except Untraceable as reason:
+                self.reasons = [f"The run is repeated with callbacks, because {function.name} {reason}"]
+                self.trace = None
+                return self._announced(self._called_back())
+        return None
+
+    def _announced(self, plan: Plan) -> Plan:
         if self.reasons:
             warn(". ".join(self.reasons) + ".", CallbackWarning)
         return replace(plan, calls_back=bool(self.reasons) or not self.settings.compiles)
 
     def _trace(self, function: UserFunction) -> Trace:
-        return function.trace(self.settings.t0, self.settings.t_end, self.problem.start)
+        trace = function.trace(self.settings.t0, self.settings.t_end, self.problem.start)
+        self.traces.append((function, trace))
+        return trace
 
     def _compiled(self, trace: Trace) -> Plan:
         problem, settings = self.problem, self.settings
@@ -113,20 +139,27 @@ class Planner:
                 f"The methods that need no compiler are {included}"
             ) from None
 
-        is_smooth = False
-        if equations.kind in ("potential", "hamiltonian") and self.trace is None:
-            is_smooth = has_local_trace(equations.function, settings.t0, problem.start)
-            if not is_smooth:
-                self.reasons.append(
-                    f"The gradient of {equations.function.name} is taken by differences, to about 11 digits"
-                )
+        find_gradient = self._gradient_finder()
 
         def slope(member_args: Sequence[Row]) -> Function:
             member = replace(equations, function=equations.function.for_member(member_args))
-            return member.callback(layout, self.trace, is_smooth)
+            return member.callback(layout, find_gradient)
 
         others = [_callback(function, layout) for function in self._others()]
         return self._completed(Plan(entry, layout, slope=slope), others)
+
+    def _gradient_finder(self) -> _energies.GradientFinder:
+        equations = self.problem.equations
+        energy = equations.function
+        if equations.kind not in ("potential", "hamiltonian"):
+            return _energies.by_differences  # and is never called
+        if self.trace:
+            self.traces = [(energy, self.trace)]
+            return _energies.from_trace(self.trace, energy.real_size)
+        if _energies.local_trace(energy, self.settings.t0, self.problem.start[: energy.real_size]):
+            return _energies.from_local_traces
+        self.reasons.append(f"The gradient of {energy.name} is taken by differences, to about 11 digits")
+        return _energies.by_differences
 
     def _others(self) -> list[UserFunction]:
         jacobian = self.problem.jacobian
@@ -141,24 +174,24 @@ class Planner:
         return replace(plan, events=others)
 
     def _functions(self, layout: Layout, codes: list[Code]) -> list[Maker]:
-        """For those codes, and then for the Jacobian and the events. All that can be share one library."""
-        chosen: list[Any] = list(range(len(codes)))
+        """For those codes, and then for the Jacobian and the events. The compiled ones share a library."""
+        wanted: list[Code | UserFunction] = list(codes)
         for function in self._others():
             try:
-                codes = [*codes, code_of_values(self._trace(function), layout)]
-                chosen.append(len(codes) - 1)
+                wanted.append(code_of_values(self._trace(function), layout))
             except Untraceable as reason:
                 self.reasons.append(f"{function.name} is called back in Python, because it {reason}")
-                chosen.append(_callback(function, layout))
-        if not codes:
-            return chosen
-        library = _cache.load(_sources.functions(codes))
+                wanted.append(function)
+        codes = [one for one in wanted if isinstance(one, Code)]
+        library = _cache.load(_sources.functions(codes)) if codes else None
+        numbers = itertools.count()
 
-        def compiled(number: int) -> Maker:
-            address, shared = _cache.address(library, f"function_{number}"), codes[number].parameters
-            return lambda member_args: CompiledFunction(address, joined([shared, *member_args]))
+        def compiled(code: Code) -> Maker:
+            assert library
+            address = _cache.address(library, f"function_{next(numbers)}")
+            return lambda member_args: CompiledFunction(address, joined([code.parameters, *member_args]))
 
-        return [compiled(one) if isinstance(one, int) else one for one in chosen]
+        return [compiled(one) if isinstance(one, Code) else _callback(one, layout) for one in wanted]
 
     def _check_method(self, layout: Layout, why: str) -> None:
         method = self.settings.method
@@ -184,10 +217,6 @@ class Planner:
     def _generic(self, layout: Layout) -> int:
         key = (self.settings.method.name, layout.form, self.solver)
         return _core.prebuilt.get(key) or _cache.address(_cache.load(_sources.generic(*key)), "run")
-
-
-def _subject(error: Exception) -> str:
-    return "it " if isinstance(error, Untraceable) else ""
 
 
 def _callback(function: UserFunction, layout: Layout) -> Maker:

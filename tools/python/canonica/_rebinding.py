@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import converted, graph_in, numeric, wrapped, writable
+from ._arrays import converted, graph_in, has_type, numeric, wrapped, writable
 
 
 def _constructor(function: Any) -> Callable[..., Any]:
@@ -29,10 +29,11 @@ def _constructor(function: Any) -> Callable[..., Any]:
         if function is np.array or keeps_array:
             given = args[0] if args else None
             dtype = options.get("dtype", args[1] if len(args) > 1 else None)
-            if keeps_array and isinstance(given, np.ndarray) and dtype in (None, float, given.dtype):
+            may_share = keeps_array or not options.get("copy", True)
+            if may_share and isinstance(given, np.ndarray) and has_type(given, dtype):
                 return wrapped(given)
             if graph_in(given):
-                return wrapped(np.array(converted(given, dtype), ndmin=options.get("ndmin", 0)))
+                return wrapped(np.array(converted(given, dtype), ndmin=options.get("ndmin", 0), subok=True))
             args = numeric(args)
         if options.get("dtype") == np.object_:
             del options["dtype"]  # it came from y.dtype

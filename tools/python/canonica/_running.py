@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -29,12 +29,40 @@ MESSAGES = {
     0: "The solver successfully reached the end of the integration interval.",
     1: "A termination event occurred.",
 }
+NEVER_STOPPED = "No terminal event has occurred, up to the largest time that there is."
+# The library's advice, and its Python spelling.
+SPELLINGS = {
+    "automatic steps with advance(t_end)": "leave `step` out",
+    "automatic steps: advance(t_end)": "leave `step` out",
+    "let the library choose the steps with advance(t_end)": "leave `step` out",
+    "the canonica::newton solver": 'solver="newton"',
+    "with_jacobian": "`jac`",
+    ", soften or regularise the force, or use a wider scalar": ", or soften or regularise the force",
+}
 HIGHEST_SPLITTING_ORDER = 8
 # A thread takes members in pieces: several, since members differ in cost, and of whole groups of lanes.
 PIECES_PER_THREAD = 8
 LANE_GROUP = 32
 LARGEST_PIECE = 4096
 REPORT_SECONDS = 0.1
+
+
+class Output(NamedTuple):
+    """The tables of binding/interface.hpp, flat, and the messages by member."""
+
+    points: Row
+    samples: Row
+    events: Row
+    last: Row
+    counters: Row
+    failures: dict[int, str]
+    warnings: dict[int, str]
+
+
+def _respelled(messages: dict[int, str]) -> dict[int, str]:
+    for old, new in SPELLINGS.items():
+        messages = {member: text.replace(old, new) for member, text in messages.items()}
+    return messages
 
 
 @contextlib.contextmanager
@@ -69,13 +97,13 @@ class Runner:
         """Enough for a polynomial of the degree of the library's own dense output."""
         return (2 * self.settings.method.stages or HIGHEST_SPLITTING_ORDER) + 2
 
-    def _run(self, starts: Row, member_args: Sequence[Row], poll: Report) -> tuple[Any, ...]:
+    def _run(self, starts: Row, member_args: Sequence[Row], poll: Report) -> Output:
         """The member_args are those of one member, unless the plan runs many at once."""
         plan, settings = self.plan, self.settings
         own = joined(member_args)
         if plan.runs_members and member_args:
             own = np.hstack([arg.reshape(len(starts), -1) for arg in member_args])
-        events = zip(plan.events, settings.events or [], strict=True)
+        watched = zip(plan.events, settings.events or [], strict=True)
         job = Job(
             starts=starts[:, plan.layout.order],
             p_size=len(plan.layout.p),
@@ -93,13 +121,16 @@ class Runner:
             reports_steps=settings.times is None,
             times=np.empty(0) if settings.times is None else settings.times,
             fractions=chebyshev_fractions(self._samples_per_step if settings.dense_output else 0),
-            events=[JobEvent(make(member_args), event.direction, event.terminal) for make, event in events],
+            events=[JobEvent(make(member_args), event.direction, event.terminal) for make, event in watched],
             poll=poll,
         )
         # A trial state may overflow and be rejected. The integrator itself reports any that matters.
         quieted: dict[str, Any] = {kind: "ignore" for kind, action in np.geterr().items() if action == "warn"}
         with np.errstate(**quieted):
-            return _core.run(plan.entry, job)
+            (points, samples, events, last, counters), failures, warnings = _core.run(plan.entry, job)
+        if math.isinf(settings.t_end) and last[0] == 0:
+            last[0], failures = -1, {0: NEVER_STOPPED}
+        return Output(points, samples, events, last, counters, _respelled(failures), _respelled(warnings))
 
     def _states(self, rows: Row) -> States:
         """From the integrator's rows, along the last axis."""
@@ -115,9 +146,10 @@ class Runner:
     def one(self, start: Row, member_args: Sequence[Row], poll: Report) -> tuple[OdeResult, str | None]:
         """With the warning, if there is one."""
         settings, size = self.settings, start.size
-        (points, samples, events, last, counters), failures, warnings = self._run(
+        points, samples, events, last, counters, failures, warnings = self._run(
             start[None], member_args, poll
         )
+        steps, evaluations, factorisations, *jacobians = map(int, counters)
         points, events, status = points.reshape(-1, 1 + size), events.reshape(-1, 2 + size), int(last[0])
 
         sol = None
@@ -143,10 +175,10 @@ class Runner:
             sol=sol,
             t_events=t_events,
             y_events=y_events,
-            nsteps=int(counters[0]),
-            nfev=int(counters[1]),
-            nlu=int(counters[2]),
-            njev=int(counters[3:].sum()),
+            nsteps=steps,
+            nfev=evaluations,
+            nlu=factorisations,
+            njev=sum(jacobians),
             t_last=float(last[1]),
             y_last=self._states(last[2:]),
             **self._halves(y),
@@ -181,16 +213,19 @@ class Runner:
 
         def run_together(members: slice, poll: Report) -> None:
             rows = starts[members]
-            tables, failed, warned = runner._run(rows, [arg[members] for arg in settings.member_args], poll)
-            points, last = tables[0].reshape(len(times), len(rows), 1 + size), tables[3].reshape(-1, 2 + size)
+            output = runner._run(rows, [arg[members] for arg in settings.member_args], poll)
+            points, last = (
+                output.points.reshape(len(times), len(rows), 1 + size),
+                output.last.reshape(-1, 2 + size),
+            )
             y[members] = self._states(points[:, :, 1:]).transpose(1, 2, 0)
             status[members], t_last[members], y_last[members] = (
                 last[:, 0],
                 last[:, 1],
                 self._states(last[:, 2:]),
             )
-            failures.update({members.start + i: text for i, text in failed.items()})
-            warnings.update({members.start + i: text for i, text in warned.items()})
+            failures.update({members.start + i: text for i, text in output.failures.items()})
+            warnings.update({members.start + i: text for i, text in output.warnings.items()})
 
         def run_in_turn(members: slice, poll: Report) -> None:
             indices = range(count)[members]

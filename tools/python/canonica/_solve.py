@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from ._equations import Equations, Kind
 from ._methods import Method
 from ._options import Events, Options, StepOptions, settings
-from ._plan import Planner, Problem
+from ._plan import Plan, Planner, Point, Problem
 from ._results import EnsembleResult, OdeResult
 from ._running import Runner
-from ._user_function import UserFunction
+from ._user_function import Row, UserFunction
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -201,5 +201,26 @@ def _solve(
     rows = states.view(np.float64)
     equations = Equations(kind, replace(main, takes_columns=bool(takes_columns)))
     problem = Problem(equations, jacobian, events, rows[0] if is_ensemble else rows, is_ensemble)
-    runner = Runner(Planner(problem, chosen).plan(), chosen, is_complex, has_halves=len(starts) == 2)
-    return runner.ensemble(rows) if is_ensemble else runner.single(rows)
+    planner = Planner(problem, chosen)
+
+    def run(plan: Plan) -> OdeResult | EnsembleResult:
+        runner = Runner(plan, chosen, is_complex, has_halves=len(starts) == 2)
+        return runner.ensemble(rows) if is_ensemble else runner.single(rows)
+
+    result = run(planner.plan())
+    safer = planner.plan_if_misled(_points_to_check(result, chosen.member_args))
+    return run(safer) if safer else result
+
+
+def _points_to_check(result: OdeResult | EnsembleResult, member_args: Sequence[Row]) -> list[Point]:
+    """The end of the run and up to two of its outputs, or the ends of the first, middle and last member."""
+    if isinstance(result, OdeResult):
+        columns = {len(result.t) // 3, 2 * len(result.t) // 3} if len(result.t) > 1 else set()
+        found = [(result.t_last, result.y_last, 0), *((result.t[k], result.y[:, k], 0) for k in columns)]
+    else:
+        members = {0, len(result.y) // 2, len(result.y) - 1}
+        found = [(result.t_last[i], result.y_last[i], i) for i in members]
+    return [
+        (float(t), np.ascontiguousarray(y).view(np.float64), [arg[i] for arg in member_args])
+        for t, y, i in found
+    ]

@@ -20,7 +20,12 @@ class Zero(float):
     """The zero of np.zeros and its like. Unlike a 0 of the user's, it cannot change between calls."""
 
 
+class ComplexZero(complex):
+    """The same, of a complex array."""
+
+
 ZERO = Zero()
+COMPLEX_ZERO = ComplexZero()
 
 # x ** n is expanded into products up to this n. More would round worse than pow does.
 LARGEST_EXPANDED_POWER = 8
@@ -64,14 +69,32 @@ class Symbol:
         return apply_function(function, args, options)
 
 
+class Expired:
+    """A symbol that has outlived its trace, and is now a number; _escapes.py gives it its arithmetic."""
+
+    __slots__ = ()
+    graph: Any
+
+    @property
+    def value(self) -> Any:
+        return self.graph  # a class can be changed only for one with the same slots
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        return np.array(self.value, dtype=dtype)
+
+
 def lift(graph: Graph, x: Any) -> Any:
     """A number or a symbol as a symbol of this graph; NotImplemented for anything else."""
     if isinstance(x, Symbol):
+        if isinstance(x, Expired):
+            return lift(graph, x.value)
         if x.graph is not graph:
             graph.refuse("keeps values from one call for the next")
         return x
     if type(x) is Zero:
         return Real(graph, graph.literal(0))
+    if type(x) is ComplexZero:
+        return Complex(lift(graph, ZERO))
     if isinstance(x, (bool, np.bool_)):
         return Condition(graph, graph.constant(np.bool_(x)))
     if isinstance(x, (int, float, np.integer, np.floating)):
@@ -107,7 +130,11 @@ def _comparison(name: str, reflected: bool = False) -> Any:
     def method(self: Real, other: Any) -> Any:
         other = as_number(self.graph, other)
         if type(other) is not Real:
-            return NotImplemented
+            return (
+                getattr(other, f"__{name}__")(self)
+                if name in ("eq", "ne") and type(other) is Complex
+                else NotImplemented
+            )
         a, b = (other, self) if reflected else (self, other)
         return Condition(self.graph, self.graph.apply(name, a.node, b.node))
 
@@ -217,7 +244,9 @@ class Complex(Symbol):
     def __init__(self, real: Real, imag: Real | None = None) -> None:
         self.graph = real.graph
         self.real = real
-        self.imag = real.literal(0) if imag is None else imag
+        if imag is None:
+            imag = Real(self.graph, self.graph.constant(0)) if self.graph.signed_zeros else real.literal(0)
+        self.imag = imag
 
     def _add(self, z: Complex) -> Complex:
         return Complex(self.real + z.real, self.imag + z.imag)
@@ -267,7 +296,11 @@ class Complex(Symbol):
         return (self == ZERO).choose(at_zero, (exponent * self.logarithm()).exponential())
 
     def logarithm(self) -> Complex:
-        return Complex(abs(self).call("log"), self.imag.call("atan2", self.real))
+        return Complex(abs(self).call("log"), self.angle())
+
+    def angle(self) -> Real:
+        self.graph.meets_branch_cut = True
+        return self.imag.call("atan2", self.real)
 
     def exponential(self) -> Complex:
         size = self.real.call("exp")
@@ -276,8 +309,11 @@ class Complex(Symbol):
 
 def _as_number(operation: Callable[..., Any], reflected: bool = False) -> Any:
     def method(self: Condition, other: Any) -> Any:
-        if isinstance(other, Condition) and operation in (operator.add, operator.sub):
-            self.graph.refuse("adds truth values, which NumPy and Python do differently")
+        if isinstance(other, (Condition, bool, np.bool_)):
+            if operation in (operator.add, operator.sub):
+                self.graph.refuse("adds truth values, which NumPy and Python do differently")
+            if operation is operator.mul:
+                return self & other
         return operation(other, self.as_real()) if reflected else operation(self.as_real(), other)
 
     return method
@@ -306,10 +342,13 @@ class Condition(Symbol):
             return bool(graph.values[self.node])
         if graph.point is None:
             graph.refuse("branches on a variable, as if, min and max do; np.where can be traced")
-        return bool(graph.evaluate([self.node], *graph.point)[0])
+        return bool(graph.evaluate([self.node], *graph.point, graph.own)[0])
 
     def choose(self, a: Any, b: Any) -> Any:
         """np.where"""
+        a, b = lift(self.graph, a), lift(self.graph, b)
+        if type(a) is Condition and type(b) is Condition:
+            return (self & a) | (~self & b)
         a, b = as_number(self.graph, a), as_number(self.graph, b)
         if type(a) is Complex or type(b) is Complex:
             return Complex(self.choose(a.real, b.real), self.choose(a.imag, b.imag))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,17 +12,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import symbol_array, wrapped
+from ._arrays import symbol_array
+from ._escapes import expire_symbols
 from ._graph import MOST_NODES, Graph, Node, Untraceable
 from ._rebinding import Rebinder
 from ._symbols import Complex, Real, as_number
 
 Row = NDArray[np.float64]
 
-# A trace must agree with the function to this fraction, or to what rounding errors of this size do to it.
+# A trace must agree with the function to this fraction, or to what errors of this size do to it in one of so
+# many trials. At a jump of the function, each trial has an even chance to show that.
 AGREEMENT = 1e-11
-# The second point of comparison is this fraction away from the start, where a state is often special.
+DISTURBANCES = 16
+# The start is often special. So the second point of comparison is this fraction of the state away from it,
+# and that fraction of the span later.
 DISPLACEMENT = 1e-3
+LATER = 0.618
 
 
 def joined(arrays: Sequence[Row]) -> Row:
@@ -92,10 +98,25 @@ class UserFunction:
         turned = np.stack([-columns[..., 1], columns[..., 0]], axis=-1)
         return np.stack([columns, turned], axis=1).ravel()
 
-    def record(self, graph: Graph) -> Trace:
-        """Calls the function on symbols. Any exception means that it cannot be traced."""
+    def record(self, graph: Graph, t: float, row: Row) -> Trace:
+        """Calls the function on symbols. Any that it leaves behind get their values at this point."""
         if self.real_size > MOST_NODES // 4:
             raise Untraceable("has too many operations to compile")
+        graph.own = self.own_parameters.tolist()
+        copies, outputs, reason = Rebinder(), [], None
+        references = sys.getrefcount(graph)  # each symbol adds one
+        try:
+            with np.errstate(all="ignore"):
+                outputs = self._outputs(graph, copies)
+        except Exception as error:
+            reason = f"raises {type(error).__name__} when it is called on symbols ({error})"
+        if sys.getrefcount(graph) > references and expire_symbols(graph, t, row.tolist(), graph.own):
+            reason = reason or "keeps a variable after it returns, as in a list, an attribute or a global"
+        if graph.refusal or reason:
+            raise Untraceable(graph.refusal or reason)
+        return Trace(graph, outputs)
+
+    def _outputs(self, graph: Graph, copies: Rebinder) -> list[Node]:
         reals = [Real(graph, graph.node(("state", k))) for k in range(self.real_size)]
         state = symbol_array(list(map(Complex, reals[::2], reals[1::2])) if self.is_complex else reals)
         own = (Real(graph, graph.node(("own", k))) for k in range(self.own_parameters.size))
@@ -103,49 +124,44 @@ class UserFunction:
             symbol_array([next(own) for _ in range(arg.size)]).reshape(arg.shape)[()]
             for arg in self.member_args
         ]
-        rebound = Rebinder()
-        try:
-            with np.errstate(all="ignore"):
-                result = rebound.callable(self.function)(
-                    Real(graph, graph.node(("time",))),
-                    *self._parts(state),
-                    *map(rebound, self.args),
-                    *wrapped(member_args),
-                )
-            if hasattr(result, "toarray"):
-                result = result.toarray()
-            numbers = [as_number(graph, _item(x)) for x in self._flat(np.asarray(result, dtype=object))]
-            if self.is_complex and self.shape:
-                parts = [part for z in numbers for part in (z.real, z.imag)]
-                numbers = list(self._real_form(np.array(parts, dtype=object)))
-            outputs = [x.node for x in numbers]
-        except Exception as error:
-            reason = f"raises {type(error).__name__} when it is called on symbols ({error})"
-            raise Untraceable(graph.refusal or reason) from error
-        if graph.refusal:
-            raise Untraceable(graph.refusal)
-        return Trace(graph, outputs)
+        time = Real(graph, graph.node(("time",)))
+        result = copies.callable(self.function)(
+            time, *self._parts(state), *map(copies, self.args), *member_args
+        )
+        if hasattr(result, "toarray"):
+            result = result.toarray()
+        numbers = [as_number(graph, _item(x)) for x in self._flat(np.asarray(result, dtype=object))]
+        if self.is_complex and self.shape:
+            parts = [part for z in numbers for part in (z.real, z.imag)]
+            numbers = list(self._real_form(np.array(parts, dtype=object)))
+        return [x.node for x in numbers]
 
     def trace(self, t0: float, t_end: float, start: Row) -> Trace:
         """The record, once it has been compared with the function. The function's own errors pass through."""
         start = start[: self.real_size]
         expected = self(t0, start.copy())
-        trace = self.record(Graph())
-        self._compare(trace, t0, start, expected)
+        trace = self.record(Graph(), t0, start)
+        if trace.graph.meets_branch_cut:
+            trace = self.record(Graph(signed_zeros=True), t0, start)
+        self.compare(trace, t0, start, expected)
 
         draws = random.Random(0)
-        t = t0 + DISPLACEMENT * (t_end - t0 if math.isfinite(t_end) else math.copysign(1, t_end))
+        t = t0 + LATER * (t_end - t0 if math.isfinite(t_end) else math.copysign(1, t_end))
         scale = np.where(start == 0, np.max(np.abs(start), initial=0) or 1, np.abs(start))
-        nearby = start + DISPLACEMENT * scale * np.array([draws.uniform(0.5, 1) for _ in start])
-        try:
-            with np.errstate(all="ignore"):
-                expected = self(t, nearby.copy())
-        except Exception:  # the point is not on the orbit, and need not be in the domain
-            return trace
-        self._compare(trace, t, nearby, expected)
+        self.check(trace, t, start + DISPLACEMENT * scale * np.array([draws.uniform(0.5, 1) for _ in start]))
         return trace
 
-    def _compare(self, trace: Trace, t: float, row: Row, expected: Row) -> None:
+    def check(self, trace: Trace, t: float, row: Row) -> None:
+        """As `compare`, at a point that need not be in the function's domain."""
+        row = row[: self.real_size]
+        try:
+            with np.errstate(all="ignore"):
+                expected = self(t, row.copy())
+        except Exception:
+            return
+        self.compare(trace, t, row, expected)
+
+    def compare(self, trace: Trace, t: float, row: Row, expected: Row) -> None:
         """This finds a function that is random, keeps a state, or asks for the types of its arguments."""
         draws = random.Random(0)
 
@@ -157,7 +173,7 @@ class UserFunction:
         with np.errstate(all="ignore"):
             miss = np.abs(found - expected)
             agrees = (miss <= AGREEMENT * np.abs(expected)) | ~(np.isfinite(found) | np.isfinite(expected))
-            for _ in range(3):
+            for _ in range(DISTURBANCES):
                 if not agrees.all():
                     agrees |= miss <= np.abs(evaluate(lambda: 1 + draws.uniform(-1, 1) * AGREEMENT) - found)
         if not agrees.all():

@@ -70,7 +70,10 @@ class step_recorder {
     *numbers++ = t;
     for (const double fraction : std::span(wanted_.fractions, wanted_.fraction_count)) {
       const double when = t_before_ + fraction * (t - t_before_);
-      const auto point = canonica::state_at(run_, when);
+      // The start of a fixed step may be a rounding outside it, and state_at() would refuse that.
+      const auto& equations = canonica::detail::access::stepper_of(run_).equations;
+      const auto point = canonica::detail::state_in_step<true>(
+          run_, canonica::detail::fraction_of_step(equations, when), when);
       const auto write = [&](double /*t*/, const auto&... states) {
         numbers = write_rows(numbers, states...);
       };
@@ -130,7 +133,10 @@ void integrate(Run& run, const request& wanted, const host& to) {
   if (outcome.status() == canonica::status::invalid_argument) refuse(to, outcome);
 
   const auto finish = [&](double t, const auto&... states) {
-    if (outcome.status() == canonica::status::stopped) recorder.record(t, states...);
+    if (outcome.status() == canonica::status::stopped) {
+      recorder.record(t, states...);
+      while (!times_left.empty() && times_left.front() == t) write(t, states...);
+    }
     report_end(to, 0, outcome, t, states...);
   };
   if (const auto stop = canonica::where_stopped(run)) {
