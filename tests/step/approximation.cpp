@@ -84,6 +84,20 @@ TEST_CASE("a poor approximation costs no accuracy") {
   }
 }
 
+TEST_CASE("an approximation that is rough on the scale of rounding costs no accuracy") {
+  // Its roughness hardly moves the positions, but would show in the velocities.
+  const field rough = [](double t, const vec& q, vec& ddq) {
+    uncoupled(t, q, ddq);
+    for (std::size_t k = 0; k < q.size(); ++k) ddq[k] += 4e-14 * std::sin(1e17 * q[k]);
+  };
+  vec start(64);
+  for (std::size_t k = 0; k < start.size(); ++k) start[k] = std::cos(static_cast<double>(k));
+  auto alone = second_order_run<method>(coupled, 0, start, start);
+  auto run = approximated_run(coupled, rough, start);
+  REQUIRE((alone.advance(20.0, 0.1) && run.advance(20.0, 0.1)));
+  CHECK(distance(run, alone) < 16);
+}
+
 TEST_CASE("an approximation hides no failure of its system") {
   const field failing = [](double t, const vec& q, vec& ddq) {
     ddq[0] = -q[0] + 0 * std::sqrt(1.1 - t);
