@@ -119,7 +119,7 @@ BENCHMARK(solar_system_plain)->Arg(128)->Iterations(1)->Unit(benchmark::kSecond)
 BENCHMARK(morse_chain)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(halo)->Arg(256)->Iterations(1)->Unit(benchmark::kSecond);
 BENCHMARK(quiet_chain<32>)
-    ->ArgsProduct({{64}, {1, 8, 10}})
+    ->ArgsProduct({{256}, {1, 8, 10}})
     ->Iterations(1)
     ->Unit(benchmark::kSecond);
 BENCHMARK(quiet_chain<2>)->ArgsProduct({{256}, {4}})->Iterations(1)->Unit(benchmark::kSecond);

@@ -102,15 +102,16 @@ std::vector<error_statistics> solar_system_errors(std::size_t orbits, double spa
   return second_order_errors<M, solar_system>(orbits, span, h, force);
 }
 
-/// A nearly linear chain with all modes excited. An error of one sign adds up more here than on any
-/// other problem that was tried.
+/// A linear chain with all modes excited. An error of one sign adds up more here than on any other
+/// problem that was tried. The amplitude is so small that the cubic force is lost in rounding. If it
+/// were a few units in the last place, all nearby orbits would round it alike.
 template <canonica::tableau M, std::size_t Masses = fpu_chain::masses>
 std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span, double h) {
   struct quiet_chain : fpu_chain {
     static auto position() {
       std::array<double, Masses> q{};
       for (std::size_t i = 0; i < Masses; ++i)
-        q[i] = 1e-7 * std::sin(static_cast<double>(1 + i * i));
+        q[i] = 1e-10 * std::sin(static_cast<double>(1 + i * i));
       return q;
     }
     static std::array<double, Masses> velocity() { return {}; }
