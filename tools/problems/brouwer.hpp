@@ -103,8 +103,8 @@ std::vector<error_statistics> solar_system_errors(std::size_t orbits, double spa
 }
 
 /// A linear chain with all modes excited. An error of one sign adds up more here than on any other
-/// problem that was tried. The amplitude is so small that the cubic force is lost in rounding. If it
-/// were a few units in the last place, all nearby orbits would round it alike.
+/// problem that was tried. The amplitude is so small that the cubic force is lost in rounding. If
+/// it were a few units in the last place, all nearby orbits would round it alike.
 template <canonica::tableau M, std::size_t Masses = fpu_chain::masses>
 std::vector<error_statistics> quiet_chain_errors(std::size_t orbits, double span, double h) {
   struct quiet_chain : fpu_chain {

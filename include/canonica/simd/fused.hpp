@@ -35,10 +35,15 @@ CANONICA_INLINE inline V fused(const V& a, const V& b, const V& c) {
 #endif
 #if defined(__AVX512F__) && defined(__FMA__)
     constexpr int current_rounding = 4;
+#if defined(__clang__)
+    constexpr unsigned short all_16 = 0xffff;
+#else
+    constexpr short all_16 = -1;  // GCC declares this mask as signed
+#endif
     if constexpr (sizeof(V) == 64 && wide)
       return V::from(__builtin_ia32_vfmaddpd512_mask(a.v, b.v, c.v, 0xff, current_rounding));
     if constexpr (sizeof(V) == 64 && !wide)
-      return V::from(__builtin_ia32_vfmaddps512_mask(a.v, b.v, c.v, 0xffff, current_rounding));
+      return V::from(__builtin_ia32_vfmaddps512_mask(a.v, b.v, c.v, all_16, current_rounding));
 #endif
     V result = c;
     repeat<lane_count<V>>([&](std::size_t i)

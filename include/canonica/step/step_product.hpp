@@ -6,6 +6,8 @@
 // split into two parts that are close to no such fraction.
 #pragma once
 
+#include <type_traits>
+
 #include <canonica/simd/fused.hpp>
 
 namespace canonica::detail {
@@ -17,7 +19,7 @@ inline constexpr bool fuses_step_product = has_fused_instruction && simd_real<R>
 template <real R, lanes N>
 class step_product {
  public:
-  CANONICA_INLINE explicit step_product(const N& h) : high_(h), low_(0) {
+  CANONICA_INLINE explicit step_product(const N& h) : high_(h) {
     CANONICA_KEEP_ORDER
     if constexpr (splits) {
       high_ = h - h * N(R(low_part));
@@ -50,7 +52,8 @@ class step_product {
   static constexpr double low_part = 0.6180339887498949 / 256;
 
   N high_;
-  N low_;
+  struct none {};
+  [[no_unique_address]] std::conditional_t<splits, N, none> low_{};
 };
 
 }  // namespace canonica::detail
