@@ -51,7 +51,7 @@ def test_interleaved_positions_and_velocities():
         return [-y[1], y[0], y[3], -4 * y[2]]
 
     def untraceable(t, y):
-        return float(y[1])
+        return float(y[1]) - 0.5
 
     with pytest.warns(canonica.CallbackWarning, match="^event 1 is called back"):
         result = canonica.solve_ivp(
@@ -59,8 +59,8 @@ def test_interleaved_positions_and_velocities():
         )
     t = result.t
     assert_allclose(result.y, [-np.sin(t), np.cos(t), np.sin(2 * t), 2 * np.cos(2 * t)], atol=1e-14)
-    assert_allclose(np.concatenate(result.t_events), [np.pi / 4, np.pi / 2], rtol=1e-14)
-    assert_allclose(result.y_events[1], [[-1, 0, 0, -2]], atol=1e-14)
+    assert_allclose(np.concatenate(result.t_events), [np.pi / 4, np.pi / 3], rtol=1e-14)
+    assert_allclose(result.y_events[1], [[-(0.75**0.5), 0.5, 0.75**0.5, -1]], atol=1e-14)
 
 
 def test_verlet_takes_the_steps_of_the_textbook():
