@@ -14,13 +14,13 @@
 
 namespace canonica::detail::ensembles {
 
-/// The groups in flight fill half of a usual first-level cache. More than 16 hide no more latency,
+/// The groups in flight fill 3/4 of a usual first-level cache. More than 16 hide no more latency,
 /// and a state of dynamic length is taken to be long enough to hide its own.
 template <model Model>
 inline constexpr std::size_t groups_in_flight =
     is_dynamic<typename Model::q_type>
         ? 2
-        : std::clamp<std::size_t>(16384 / sizeof(simd_group<Model>), 1, 16);
+        : std::clamp<std::size_t>(24576 / sizeof(simd_group<Model>), 1, 16);
 
 template <model Model>
 class group_list {

@@ -71,6 +71,14 @@ class stopping_rule {
       return any_lane(open);
     }
     const mask improved = change < best_;
+    if constexpr (Members > 1) {
+      // Most lanes improve until they rest, and the masks below cost as much as a small update.
+      if (!any_lane(open && !improved) && sweep != most_quick_sweeps) [[likely]] {
+        best_ = change;
+        stalls_ = N(0);
+        return any_lane(open);
+      }
+    }
     assign_where(improved, best_, change);
     stalls_ += N(1);
     assign_where(improved, stalls_, N(0));
