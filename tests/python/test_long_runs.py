@@ -24,7 +24,8 @@ class Enough(Exception):
 def test_ctrl_c(python, options):
     process = python(
         f"""
-        import numpy as np, canonica
+        import signal, numpy as np, canonica
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
         def kepler(t, y, mu=1.0):
             return np.concatenate([y[2:], -mu * y[:2] / np.linalg.norm(y[:2]) ** 3])
         start = [1.0, 0, 0, 1]
@@ -34,12 +35,13 @@ def test_ctrl_c(python, options):
             print("interrupted")
         """
     )
-    try:
-        process.stdout.readline()
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=60)[0].strip() == "interrupted"
-    finally:
-        process.kill()
+    with process:
+        try:
+            process.stdout.readline()
+            process.send_signal(signal.SIGINT)
+            assert process.communicate(timeout=60)[0].strip() == "interrupted"
+        finally:
+            process.kill()
 
 
 def test_gil_is_released():
