@@ -131,9 +131,14 @@ def long_run_row(library: Library, case: Case) -> dict[str, str]:
         Entry(Contender(style, "", [], partial(trial, solve, slope, problem)), None)
         for style, slope in slopes.items()
     ]
-    native = Entry(compiled, None)
+    once = compiled.prepare(None)
+
+    def advance(t: float) -> bool:
+        return all((once.reset(), once.advance(t))[1] for _ in range(repeats))
+
+    native = Entry(replace(compiled, prepare=lambda tolerance: replace(once, advance=advance)), None)
     take_turns(replace(case, t_end=t_end), [*entries, native], 2, 5)
-    unit = native.seconds * repeats
+    unit = native.seconds
     return {"Problem": case.title, "C++, ms": figure(1e3 * unit)} | {
         entry.contender.family: figure(entry.seconds / unit) for entry in entries
     }
@@ -151,14 +156,18 @@ def time_calls(problem: Problem) -> None:
 
 def latency_row(library: Path, case: Case) -> dict[str, str]:
     command = [sys.executable, __file__, "--library", str(library), "--calls", case.problem.name]
-    with tempfile.TemporaryDirectory() as cache:
-        environment = os.environ | {"CANONICA_CACHE_DIR": cache}
-        runs = [subprocess.check_output(command, env=environment).split() for _ in range(4)]
+    first, cached, later = [], [], []
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            for times in (first, cached):
+                output = subprocess.check_output(command, env=os.environ | {"CANONICA_CACHE_DIR": cache})
+                times.append(float(output.split()[0]))
+                later.append(float(output.split()[1]))
     return {
         "Problem": case.title,
-        "First call, s": figure(float(runs[0][0])),
-        "First of another process, ms": figure(1e3 * min(float(run[0]) for run in runs[1:])),
-        "Later calls, ms": figure(1e3 * min(float(run[1]) for run in runs)),
+        "First call, s": f"{min(first):.1f} to {max(first):.1f}",
+        "First of another process, ms": figure(1e3 * min(cached)),
+        "Later calls, ms": figure(1e3 * min(later)),
     }
 
 
