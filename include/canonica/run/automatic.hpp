@@ -11,6 +11,12 @@
 #include <canonica/simd/real.hpp>
 
 namespace canonica {
+namespace detail {
+
+template <class Number>
+concept castable_number = requires(const Number& x) { static_cast<long double>(x); };
+
+}  // namespace detail
 
 /// In place of a step h: the library chooses the steps.
 class automatic {
@@ -20,14 +26,12 @@ class automatic {
 
   /// The error of each step is kept below this fraction of each component.
   template <class Number>
-    requires(!std::same_as<Number, automatic>) &&
-                requires(const Number& x) { static_cast<long double>(x); }
+    requires(!std::same_as<Number, automatic>) && detail::castable_number<Number>
   constexpr explicit automatic(const Number& tolerance)
       : tolerance_(static_cast<long double>(tolerance)), has_tolerance_(true) {}
 
   /// The same with no step longer than |h|, for a force with a feature that a step could jump.
-  template <class Number>
-    requires requires(const Number& x) { static_cast<long double>(x); }
+  template <detail::castable_number Number>
   [[nodiscard]] constexpr automatic no_longer_than(const Number& h) const {
     automatic result = *this;
     result.longest_step_ = detail::magnitude(static_cast<long double>(h));
@@ -36,8 +40,7 @@ class automatic {
 
   /// The same with |h| as the first length that is tried in a new run. Zero leaves it to the
   /// library.
-  template <class Number>
-    requires requires(const Number& x) { static_cast<long double>(x); }
+  template <detail::castable_number Number>
   [[nodiscard]] constexpr automatic starting_with(const Number& h) const {
     automatic result = *this;
     result.first_step_ = detail::magnitude(static_cast<long double>(h));
@@ -45,8 +48,7 @@ class automatic {
   }
 
   /// The same, with this much more error allowed in each component, however small that is.
-  template <class Number>
-    requires requires(const Number& x) { static_cast<long double>(x); }
+  template <detail::castable_number Number>
   [[nodiscard]] constexpr automatic with_absolute_tolerance(const Number& error) const {
     automatic result = *this;
     result.absolute_tolerance_ = static_cast<long double>(error);

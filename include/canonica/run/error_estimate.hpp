@@ -199,9 +199,7 @@ class doubling_estimate {
           carry_within<R>(halves.equations.t, halves.equations.t_carry, half,
                           main.equations.t + (main.equations.t_carry + main.equations.h));
     }
-    main.equations.work.iterations += halves.equations.work.iterations;
-    main.equations.work.evaluations += halves.equations.work.evaluations;
-    main.equations.work.factorisations += halves.equations.work.factorisations;
+    add_side_work(main.equations.work, halves.equations.work);
     return failure;
   }
 

@@ -56,9 +56,7 @@ class noise_meter {
         measure_solutions(side, known);
       }
     }
-    main.equations.work.iterations += side.equations.work.iterations;
-    main.equations.work.evaluations += side.equations.work.evaluations;
-    main.equations.work.factorisations += side.equations.work.factorisations;
+    add_side_work(main.equations.work, side.equations.work);
   }
 
  private:

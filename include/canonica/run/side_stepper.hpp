@@ -21,6 +21,13 @@ template <system System>
 inline constexpr bool cheap_to_copy = std::is_trivially_copyable_v<System> &&
                                       std::copy_constructible<System> && sizeof(System) <= 256;
 
+/// The steps of a side stepper are none of the run's, but their cost is.
+inline void add_side_work(counters& total, const counters& side) {
+  total.iterations += side.iterations;
+  total.evaluations += side.evaluations;
+  total.factorisations += side.factorisations;
+}
+
 template <any_stepper Stepper>
 class side_stepper {
   using E = typename Stepper::equations_type;

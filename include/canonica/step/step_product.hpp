@@ -6,6 +6,7 @@
 // split into two parts that are close to no such fraction.
 #pragma once
 
+#include <numbers>
 #include <type_traits>
 
 #include <canonica/simd/fused.hpp>
@@ -49,7 +50,7 @@ class step_product {
   /// A class of numbers has digits to spare, and its products are costly.
   static constexpr bool splits = builtin_real<R> && !fuses_step_product<R>;
   /// Irrational, and so small that the product with it adds no rounding to speak of.
-  static constexpr double low_part = 0.6180339887498949 / 256;
+  static constexpr double low_part = (std::numbers::phi - 1) / 256;
 
   N high_;
   struct none {};

@@ -253,8 +253,6 @@ description describe_splitting(const std::string& name, notation entries, int di
 
 }  // namespace
 
-std::string canonical_name(const std::string& method) { return design_of(method).name; }
-
 method_outline outline(const std::string& method) {
   const design made = design_of(method);
   return {made.name, made.rule ? made.rule->size : made.nodes.size(),

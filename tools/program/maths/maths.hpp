@@ -24,12 +24,9 @@ enum class notation {
 /// empty.
 description describe(const std::string& method, notation entries, int digits, bool patient);
 
-/// The library's spelling of a method: "gauss 3" gives "gauss<3>".
-std::string canonical_name(const std::string& method);
-
 /// What is known of a method without building its tableau.
 struct method_outline {
-  std::string name;
+  std::string name;        // as the library spells it: "gauss 3" gives "gauss<3>"
   std::size_t stages = 0;  // or 0 for a splitting
   bool is_pair = false, is_splitting = false, has_parameter = false;
 };

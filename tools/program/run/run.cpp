@@ -283,7 +283,7 @@ std::string with_remedy(const std::string& message, const std::string& remedy) {
 }  // namespace
 
 exit_code run(const run_options& options) {
-  const std::string method = canonical_name(options.method);
+  const std::string method = outline(options.method).name;
   std::string advice;
   const problem chosen = chosen_problem(options, advice);
   const std::unique_ptr<any_integrator> integrator = make_any_integrator(method, chosen);

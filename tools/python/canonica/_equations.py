@@ -5,11 +5,13 @@ A state is a row of real numbers: y, or q and then p. Equations give the slope o
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._energies import GradientFinder
 from ._gradient import gradient
@@ -32,6 +34,15 @@ class Layout:
     @property
     def order(self) -> list[int]:
         return self.q + self.p
+
+    @functools.cached_property
+    def _places(self) -> NDArray[np.intp] | None:
+        """Of the user's components in the integrator's row; None if they are in order."""
+        return None if self.order == sorted(self.order) else np.argsort(self.order)
+
+    def restored(self, rows: Row) -> Row:
+        """The integrator's rows in the user's order, along the last axis."""
+        return rows if self._places is None else rows[..., self._places]
 
 
 def first_order_layout(size: int) -> Layout:

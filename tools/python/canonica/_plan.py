@@ -220,12 +220,8 @@ class Planner:
 
 
 def _callback(function: UserFunction, layout: Layout) -> Maker:
-    """The integrator's row may have another order than the user's."""
-    restored = np.argsort(layout.order)
-    is_in_order = layout.order == sorted(layout.order)
-
     def make(member_args: Sequence[Row]) -> Callback:
         member = function.for_member(member_args)
-        return member if is_in_order else lambda t, row: member(t, row[restored])
+        return lambda t, row: member(t, layout.restored(row))
 
     return make

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import contextlib
-import contextvars
 import math
-import os
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,11 +14,9 @@ from ._frames import warn
 from ._job import Job, JobEvent
 from ._options import Settings
 from ._plan import Plan
+from ._progress import Report, in_threads, processor_count, reporting
 from ._results import EnsembleResult, OdeResult, OdeSolution, States, chebyshev_fractions
 from ._user_function import Row, joined
-
-Part = TypeVar("Part")
-Report = Callable[[float], None]
 
 MESSAGES = {
     0: "The solver successfully reached the end of the integration interval.",
@@ -44,7 +37,6 @@ HIGHEST_SPLITTING_ORDER = 8
 PIECES_PER_THREAD = 8
 LANE_GROUP = 32
 LARGEST_PIECE = 4096
-REPORT_SECONDS = 0.1
 
 
 class Output(NamedTuple):
@@ -63,26 +55,6 @@ def _respelled(messages: dict[int, str]) -> dict[int, str]:
     for old, new in SPELLINGS.items():
         messages = {member: text.replace(old, new) for member, text in messages.items()}
     return messages
-
-
-@contextlib.contextmanager
-def reporting(progress: bool | Callable[[float], object]) -> Iterator[Report]:
-    if progress is True:
-        from tqdm.auto import tqdm
-
-        with tqdm(total=1.0, bar_format="{l_bar}{bar}| {elapsed}<{remaining}") as bar:
-
-            def show(fraction: float) -> None:
-                bar.update(fraction - bar.n)
-
-            yield show
-    else:
-
-        def tell(fraction: float) -> None:
-            if callable(progress):
-                progress(fraction)
-
-        yield tell
 
 
 @dataclass(frozen=True)
@@ -134,9 +106,7 @@ class Runner:
 
     def _states(self, rows: Row) -> States:
         """From the integrator's rows, along the last axis."""
-        order = self.plan.layout.order
-        if order != sorted(order):
-            rows = rows[..., np.argsort(order)]
+        rows = self.plan.layout.restored(rows)
         return np.ascontiguousarray(rows).view(np.complex128) if self.is_complex else rows
 
     def _halves(self, y: States) -> dict[str, Any]:
@@ -243,12 +213,12 @@ class Runner:
                 failures.update({} if result.success else {i: result.message})
                 warnings.update({i: warning} if warning else {})
 
-        threads = settings.threads or (1 if self.plan.calls_back else len(_processors()))
+        threads = settings.threads or (1 if self.plan.calls_back else processor_count())
         group = LANE_GROUP if self.plan.runs_members and settings.step else 1
-        piece = min(group * math.ceil(count / (PIECES_PER_THREAD * threads * group)), LARGEST_PIECE) or 1
+        piece = min(group * math.ceil(count / (PIECES_PER_THREAD * threads * group)), LARGEST_PIECE)
         pieces = [slice(first, first + piece) for first in range(0, count, piece)]
         with reporting(settings.progress) as report:
-            _in_threads(run_together if self.plan.runs_members else run_in_turn, pieces, threads, report)
+            in_threads(run_together if self.plan.runs_members else run_in_turn, pieces, threads, report)
         if warnings:
             warn(_summary(warnings, count, "have a warning"), RuntimeWarning)
 
@@ -273,43 +243,3 @@ class Runner:
 
 def _summary(messages: dict[int, str], count: int, what: str) -> str:
     return f"{len(messages)} of {count} members {what}. The first is member {min(messages)}, {messages[min(messages)]}"
-
-
-def _processors() -> Sequence[int]:
-    return list(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else range(os.cpu_count() or 1)
-
-
-def _in_threads(
-    work: Callable[[Part, Report], None], parts: list[Part], threads: int, report: Report
-) -> None:
-    """The calling thread only waits, so that it sees Ctrl-C. An exception anywhere ends all the work."""
-    done = [0.0] * len(parts)
-    if threads == 1:
-        for number, part in enumerate(parts):
-            work(part, lambda fraction, number=number: report((number + fraction) / len(parts)))  # type: ignore[misc]
-        report(1.0)
-        return
-    cancelled = threading.Event()
-
-    def run(number: int) -> None:
-        def poll(fraction: float) -> None:
-            done[number] = fraction
-            if cancelled.is_set():
-                raise CancelledError
-
-        poll(0)
-        work(parts[number], poll)
-        done[number] = 1
-
-    with ThreadPoolExecutor(threads) as pool:
-        try:
-            pending = {
-                pool.submit(contextvars.copy_context().run, run, number) for number in range(len(parts))
-            }
-            while pending:
-                finished, pending = wait(pending, REPORT_SECONDS, FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
-                report(sum(done) / len(parts))
-        finally:
-            cancelled.set()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import random
 import sys
@@ -56,7 +57,7 @@ class UserFunction:
     def real_size(self) -> int:
         return self.parts * self.size * (2 if self.is_complex else 1)
 
-    @property
+    @functools.cached_property
     def own_parameters(self) -> Row:
         return joined(self.member_args)
 
