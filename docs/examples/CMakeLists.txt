@@ -1,5 +1,5 @@
 # Every example is a program that checks its own result.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 find_package(OpenMP QUIET)
 
 file(GLOB examples CONFIGURE_DEPENDS *.cpp)

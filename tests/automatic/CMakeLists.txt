@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 
 # Few kinds of integrator that go a long way, and so are optimised.
 add_executable(test_automatic accuracy.cpp)

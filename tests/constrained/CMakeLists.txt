@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 
 canonica_add_test(constrained long_runs.cpp features.cpp)
 target_link_libraries(test_constrained PRIVATE Eigen3::Eigen)

@@ -12,7 +12,7 @@ target_link_libraries(test_ensemble PRIVATE $<TARGET_NAME_IF_EXISTS:OpenMP::Open
 set_tests_properties(ensemble PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 # Many instantiations, in the 64-byte registers of AVX-512, and without OpenMP.
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 canonica_add_test(ensemble_forms forms.cpp)
 target_link_libraries(test_ensemble_forms PRIVATE Eigen3::Eigen)
 target_compile_options(test_ensemble_forms PRIVATE -O0 -Wno-psabi)

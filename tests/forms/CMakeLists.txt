@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 find_package(Threads REQUIRED)
 
 canonica_add_test(forms derivatives.cpp user_types.cpp geometry.cpp potential.cpp tape.cpp)

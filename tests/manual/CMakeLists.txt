@@ -5,7 +5,7 @@ if(NOT CANONICA_TEST_DELIVERY)
 endif()
 include(markdown.cmake)
 
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 find_package(OpenMP QUIET)
 set(CMAKE_CXX_EXTENSIONS ON) # -std=gnu++20, as CMake gives a user by default
 

@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 
 canonica_add_test(newton newton.cpp)
 target_link_libraries(test_newton PRIVATE Eigen3::Eigen)

@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 
 # Many kinds of stepper go a little way each, so optimising them would cost more than it saves.
 canonica_add_test(odeint odeint.cpp)

@@ -1,4 +1,4 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+canonica_find_eigen()
 
 canonica_add_test(states shapes.cpp velocity.cpp odeint.cpp)
 target_link_libraries(test_states PRIVATE Eigen3::Eigen)

@@ -4,6 +4,8 @@
 #include <cstdio>
 #include <cstdlib>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica::detail {
 
 /// Without exceptions it prints the message and aborts, as the standard library does.

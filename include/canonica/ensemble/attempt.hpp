@@ -5,6 +5,8 @@
 #include <exception>
 #include <functional>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica::detail::ensembles {
 
 /// What job() throws, if anything.

@@ -19,11 +19,9 @@
 #include <boost/multiprecision/cpp_int.hpp>
 
 #include <canonica/exact/fail.hpp>
+#include <canonica/exact/overflow.hpp>
 
 namespace canonica::detail::maths {
-
-using int128 = __int128_t;
-using uint128 = __uint128_t;
 
 using unbounded_integer = boost::multiprecision::number<boost::multiprecision::cpp_int_backend<>,
                                                         boost::multiprecision::et_off>;
@@ -91,7 +89,7 @@ class integer {
   }
   friend constexpr integer operator+(const integer& a, const integer& b) {
     int128 sum = 0;
-    if (!a.is_wide_ && !b.is_wide_ && !__builtin_add_overflow(a.small_, b.small_, &sum) &&
+    if (!a.is_wide_ && !b.is_wide_ && !CANONICA_SUM_OVERFLOWS(a.small_, b.small_, sum) &&
         sum != lowest) {
       return sum;
     }
@@ -100,7 +98,7 @@ class integer {
   friend constexpr integer operator-(const integer& a, const integer& b) { return a + -b; }
   friend constexpr integer operator*(const integer& a, const integer& b) {
     int128 product = 0;
-    if (!a.is_wide_ && !b.is_wide_ && !__builtin_mul_overflow(a.small_, b.small_, &product) &&
+    if (!a.is_wide_ && !b.is_wide_ && !CANONICA_PRODUCT_OVERFLOWS(a.small_, b.small_, product) &&
         product != lowest) {
       return product;
     }

@@ -23,7 +23,7 @@ class fixed_list {
   constexpr fixed_list() = default;
   constexpr explicit fixed_list(std::size_t count, const T& value = T()) : size_(count) {
     if (count > Capacity) past_limit("canonica: too many entries for compile time");
-    const slot filled{.value = value};
+    const slot filled = slot_with(value);
     for (std::size_t i = 0; i < count; ++i) slots_[i] = filled;
   }
 
@@ -35,14 +35,28 @@ class fixed_list {
   constexpr void pop_back() { --size_; }
   constexpr void push_back(const T& value) {
     if (size_ == Capacity) past_limit("canonica: too many entries for compile time");
-    slots_[size_++] = slot{.value = value};
+    slots_[size_++] = slot_with(value);
   }
 
  private:
   union slot {
     char spare;
     T value;
+#if defined(__NVCC__)
+    // nvcc 13 fills the rest of an array by the default constructor. That is slower to evaluate.
+    constexpr slot() : spare() {}
+    constexpr explicit slot(const T& x) : value(x) {}
+#endif
   };
+
+  static constexpr slot slot_with(const T& value) {
+#if defined(__NVCC__)
+    return slot(value);
+#else
+    return {.value = value};
+#endif
+  }
+
   slot slots_[Capacity]{};
   std::size_t size_ = 0;
 };

@@ -157,7 +157,7 @@ class basic_surd {
  private:
   static constexpr long long radicand_product(long long a, long long b) {
     long long product = 0;
-    if (__builtin_mul_overflow(a, b, &product)) {
+    if (CANONICA_PRODUCT_OVERFLOWS(a, b, product)) {
       past_limit("canonica: a product of radicands does not fit in 64 bits");
     }
     return product;

@@ -69,7 +69,6 @@ inline constexpr weight_list<19> a19_kicks =
                           published<P>("0.134854517356684096617882205068"),
                           published<P>("0.0287973821073779306345172160211"));
 
-/// A template of its order only so that naming it instantiates nothing.
 template <int Order>
 struct stormer_verlet : listed_splitting<equal_weights<Order>, equal_weights<Order / 2>> {};
 
@@ -86,8 +85,17 @@ constexpr auto blanes_moan_members() {
 
 }  // namespace detail::maths
 
+namespace for_any_target::detail {
+
+/// A template of its order only so that naming it instantiates nothing. It stands here so that,
+/// like every method, it has one name whatever the instruction set.
+template <int Order>
+struct stormer_verlet : canonica::detail::maths::stormer_verlet<Order> {};
+
+}  // namespace for_any_target::detail
+
 /// The Stormer-Verlet method as half a drift, a kick and half a drift: order 2, one force a step.
-using verlet = detail::maths::stormer_verlet<2>;
+using verlet = for_any_target::detail::stormer_verlet<2>;
 
 /// Order 4 on any H = T(p) + V(q), with 6 forces a step; or order 6 on q'' = g(t, q) and otherwise
 /// 4, with 11. The weights have 15 digits.

@@ -184,8 +184,9 @@ struct splitting_members {
   static constexpr made_array<T, drift_times> c_hat = array_constant<T, drift_times>;
 };
 
+/// A class, because nvcc 13 crashes if an alias is given a list that depends on a template argument.
 template <const auto& Drifts, const auto& Kicks>
-using listed_splitting = splitting_members<splitting_definition<listed_flows<Drifts, Kicks>>>;
+struct listed_splitting : splitting_members<splitting_definition<listed_flows<Drifts, Kicks>>> {};
 
 /// Size equal weights. It is a template so that a program pays for it only if it names it.
 template <std::size_t Size>

@@ -9,6 +9,8 @@
 
 #ifndef CANONICA_DETAIL_EXTERNAL_BRACKET
 #include <boost/math/tools/toms748_solve.hpp>
+
+#include <canonica/base/target.hpp>
 #endif
 
 namespace canonica::detail {

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica {
 
 enum class status : std::uint8_t {

@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <utility>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica::detail {
 
 /// Assignable even if T, which may hold a lambda, is not.

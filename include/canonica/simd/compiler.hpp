@@ -6,6 +6,8 @@
 #include <type_traits>
 #include <utility>
 
+#include <canonica/base/target.hpp>
+
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || \
     (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error \
@@ -32,6 +34,20 @@
 #endif
 #define CANONICA_RARE __attribute__((noinline))
 
+// Before a loop: unroll it so many times. nvcc hands GCC's pragma on, but warns that it does not
+// know it.
+#define CANONICA_PRAGMA(text) _Pragma(#text)
+#if defined(__CUDA_ARCH__)
+#define CANONICA_UNROLL(count) CANONICA_PRAGMA(unroll count)
+#elif defined(__NVCC__)
+#define CANONICA_UNROLL(count)         \
+  CANONICA_PRAGMA(nv_diagnostic push)    \
+  CANONICA_PRAGMA(nv_diag_suppress 1675) \
+  CANONICA_PRAGMA(GCC unroll count) CANONICA_PRAGMA(nv_diagnostic pop)
+#else
+#define CANONICA_UNROLL(count) CANONICA_PRAGMA(GCC unroll count)
+#endif
+
 namespace canonica::detail {
 
 template <std::size_t I>
@@ -52,14 +68,14 @@ CANONICA_INLINE constexpr void unroll(Body&& body) {
 template <std::size_t N, bool Unrolled = true, std::invocable<std::size_t> Body>
 CANONICA_INLINE constexpr void repeat(Body&& body) {
   if constexpr (Unrolled) {
-#if defined(__clang__)
+#if defined(__clang__) && !defined(__NVCC__)
 #pragma clang loop unroll(full)
 #else
-#pragma GCC unroll 64
+CANONICA_UNROLL(64)
 #endif
     for (std::size_t i = 0; i < N; ++i) body(i);
   } else {
-#pragma GCC unroll 1
+CANONICA_UNROLL(1)
     for (std::size_t i = 0; i < N; ++i) body(i);
   }
 }

@@ -11,11 +11,7 @@
 
 namespace canonica::detail {
 
-#if defined(__FMA__) || defined(__FP_FAST_FMA) || defined(__ARM_FEATURE_FMA)
-inline constexpr bool has_fused_instruction = true;
-#else
-inline constexpr bool has_fused_instruction = false;
-#endif
+inline constexpr bool has_fused_instruction = CANONICA_HAS_FMA;
 
 template <lanes V>
 CANONICA_INLINE inline V fused(const V& a, const V& b, const V& c) {
@@ -24,6 +20,9 @@ CANONICA_INLINE inline V fused(const V& a, const V& b, const V& c) {
   } else if constexpr (!packed<V>) {
     return std::fma(a, b, c);
   } else {
+#if __has_builtin(__builtin_elementwise_fma)
+    return V::from(__builtin_elementwise_fma(a.v, b.v, c.v));
+#else
 #if defined(__FMA__)
     constexpr bool wide = std::same_as<typename V::value_type, double>;
     if constexpr (sizeof(V) == 16 && wide) return V::from(__builtin_ia32_vfmaddpd(a.v, b.v, c.v));
@@ -49,6 +48,7 @@ CANONICA_INLINE inline V fused(const V& a, const V& b, const V& c) {
     repeat<lane_count<V>>([&](std::size_t i)
                               CANONICA_INLINE { result.v[i] = std::fma(a[i], b[i], c[i]); });
     return result;
+#endif
   }
 }
 

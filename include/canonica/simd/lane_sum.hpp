@@ -44,6 +44,18 @@ CANONICA_INLINE inline auto fold_lanes(const V& x) {
   }
 }
 
+/// The lanes I... of the lanes of a followed by those of b.
+template <std::size_t... I, packed V>
+CANONICA_INLINE inline auto shuffled(const V& a, const V& b) {
+  using result = pack<typename V::value_type, sizeof...(I)>;
+#if defined(__NVCC__)  // it cannot expand a pack in the builtin
+  constexpr std::size_t n = lane_count<V>;
+  return result::from(typename result::vector{(I < n ? a : b)[I % n]...});
+#else
+  return result::from(__builtin_shufflevector(a.v, b.v, I...));
+#endif
+}
+
 /// Lane i of the result is lane i xor Pattern of x.
 template <std::size_t Pattern, packed V>
 CANONICA_INLINE inline V exchange_lanes(const V& x) {
@@ -63,7 +75,7 @@ CANONICA_INLINE inline V exchange_lanes(const V& x) {
       __asm__("vperm2f128 $1, %1, %1, %0" : "=x"(result.v) : "x"(x.v));
       return result;
     } else {
-      return V::from(__builtin_shufflevector(x.v, x.v, (I ^ Pattern)...));
+      return shuffled<(I ^ Pattern)...>(x, x);
     }
   }(std::make_index_sequence<lane_count<V>>{});
 }
@@ -73,8 +85,8 @@ template <std::size_t Stride, packed V>
 CANONICA_INLINE inline V merge_sums(const V& a, const V& b) {
   return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
     constexpr std::size_t n = lane_count<V>;
-    return V::from(__builtin_shufflevector(a.v, b.v, ((I & Stride) != 0 ? n + I - Stride : I)...) +
-                   __builtin_shufflevector(a.v, b.v, ((I & Stride) != 0 ? n + I : I + Stride)...));
+    return shuffled<((I & Stride) != 0 ? n + I - Stride : I)...>(a, b) +
+           shuffled<((I & Stride) != 0 ? n + I : I + Stride)...>(a, b);
   }(std::make_index_sequence<lane_count<V>>{});
 }
 
@@ -101,7 +113,7 @@ CANONICA_INLINE inline C lane_sums(const auto& row) {
     const half high =
         lane_sums<half>([&](std::size_t i) CANONICA_INLINE { return row(count / 2 + i); });
     return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
-      return C::from(__builtin_shufflevector(low.v, high.v, I...));
+      return shuffled<I...>(low, high);
     }(std::make_index_sequence<count>{});
   }
 }

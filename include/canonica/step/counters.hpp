@@ -3,6 +3,8 @@
 
 #include <cstdint>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica {
 
 /// The work done since an integrator was made or reset.

@@ -35,7 +35,7 @@ CANONICA_INLINE inline void move_increments(E& equations, const typename E::R& o
                                             const typename E::R& ratio) {
   using R = typename E::R;
   using M = typename E::method_type;
-  constexpr layout shape = E::shape;
+  static constexpr layout shape = E::shape;  // GCC 16 crashes on a local one
   using V = lanes_of<R, shape.lanes>;
   constexpr std::size_t terms = E::s < guess_terms<R>(false) ? E::s : guess_terms<R>(false);
   constexpr bool unrolled = shape.lanes > 1;

@@ -12,6 +12,8 @@
 #include <limits>
 #include <utility>
 
+#include <canonica/base/target.hpp>
+
 namespace canonica::detail {
 
 using dense_index = Eigen::Index;
