@@ -69,6 +69,43 @@ template <class T, int Rows, int Columns, int... Rest>
 struct container_traits<Eigen::Array<T, Rows, Columns, Rest...>>
     : eigen_traits<Eigen::Array, T, Rows, Columns, Rest...> {};
 
+/// A vector, a matrix, a map or a block: anything whose coefficients lie in memory.
+template <class X>
+concept eigen_storage = requires(X& x) {
+  typename X::PlainObject;
+  x.data();
+  x.innerStride();
+  requires container<typename X::PlainObject>;
+};
+
+template <class Plain>
+inline constexpr bool is_view<Eigen::Map<Plain>> = true;
+
+/// For a step in place.
+template <eigen_storage X>
+struct host_traits<X> {
+  using model = typename X::PlainObject;
+  static constexpr bool refers = !std::same_as<X, model>;
+  static constexpr bool is_writable = (X::Flags & Eigen::LvalueBit) != 0;
+  static constexpr bool is_contiguous =
+      X::InnerStrideAtCompileTime == 1 &&
+      (X::IsVectorAtCompileTime || !refers || std::same_as<X, Eigen::Map<model>>);
+
+  CANONICA_INLINE static constexpr void read(const X& x, model& copy) { copy = x; }
+  CANONICA_INLINE static constexpr void write(X& x, const model& copy) { x = copy; }
+
+  template <class Storage>
+  CANONICA_INLINE static auto show(Storage& storage, dimensions shape) {
+    using map = Eigen::Map<std::conditional_t<std::is_const_v<Storage>, const model, model>>;
+    const auto rows = static_cast<Eigen::Index>(shape.rows);
+    if constexpr (X::IsVectorAtCompileTime) {
+      return map(storage.data(), rows);
+    } else {
+      return map(storage.data(), rows, static_cast<Eigen::Index>(shape.columns));
+    }
+  }
+};
+
 }  // namespace canonica::detail
 
 namespace Eigen {

@@ -1,9 +1,11 @@
-// The integrator without the generator: all that a frozen method needs. It includes no Boost.
+// The integrator and the step in place, without the generator: all that a frozen method needs. It
+// includes no Boost.
 #pragma once
 
 #include <canonica/version.hpp>
 
 #include <canonica/autodiff/dual.hpp>
+#include <canonica/in_place/step.hpp>
 #include <canonica/problem/approximation.hpp>
 #include <canonica/problem/hamiltonian.hpp>
 #include <canonica/problem/potential.hpp>

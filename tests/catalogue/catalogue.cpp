@@ -177,3 +177,20 @@ TEST_CASE("just the methods of order 5 or more gain a factor near 2^5 from halvi
     CHECK((measured_order > 4.5) == is_fifth_order);
   });
 }
+
+TEST_CASE("a step in place agrees with the integrator to rounding, for every method") {
+  const auto check = []<class Entry>(const Entry& entry) {
+    using M = typename Entry::type;
+    const std::string name(entry.name);
+    CAPTURE(name);
+    auto run = kepler_run<M>();
+    auto q = run.q(), v = run.p();
+    for (int n = 0; n < 5; ++n) REQUIRE(run.step(long_step));
+    REQUIRE(cn::steps<M>(cn::second_order(kepler()), 0.0, long_step, 5, q, v) ==
+            cn::status::success);
+    for (std::size_t k = 0; k < 2; ++k)
+      CHECK(std::abs(q[k] - run.q()[k]) + std::abs(v[k] - run.p()[k]) < 2 * rounding_level);
+  };
+  boost::hana::for_each(catalogue::methods, check);
+  boost::hana::for_each(catalogue::splittings, check);
+}

@@ -36,20 +36,20 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
   // Members are set one by one, because GCC leaves a memset or memcpy of the whole in the program.
   template <class U>
     requires(!std::same_as<U, forward_number> && constant_for<U, T>)
-  CANONICA_INLINE forward_number(const U& constant) : value(as_constant<T>(constant)) {
+  CANONICA_INLINE constexpr forward_number(const U& constant) : value(as_constant<T>(constant)) {
     repeat<N>([&](std::size_t i) CANONICA_INLINE { derivative[i] = T{}; });
   }
-  CANONICA_INLINE forward_number() : forward_number(0) {}
-  CANONICA_INLINE forward_number(const forward_number& other) { *this = other; }
+  CANONICA_INLINE constexpr forward_number() : forward_number(0) {}
+  CANONICA_INLINE constexpr forward_number(const forward_number& other) { *this = other; }
   // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): member by member, it is harmless
-  CANONICA_INLINE forward_number& operator=(const forward_number& other) {
+  CANONICA_INLINE constexpr forward_number& operator=(const forward_number& other) {
     value = other.value;
     repeat<N>([&](std::size_t i) CANONICA_INLINE { derivative[i] = other.derivative[i]; });
     depends = other.depends;
     return *this;
   }
 
-  CANONICA_INLINE static forward_number variable(const T& x, std::size_t index) {
+  CANONICA_INLINE static constexpr forward_number variable(const T& x, std::size_t index) {
     forward_number result(x);
     result.derivative[index] = T(real_in<T>(1));
     result.depends = 1U << index;
@@ -57,8 +57,8 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
   }
 
   template <slope Slope>
-  CANONICA_INLINE static forward_number chain(const T& f, const forward_number& x,
-                                              const auto& f_x) {
+  CANONICA_INLINE static constexpr forward_number chain(const T& f, const forward_number& x,
+                                                        const auto& f_x) {
     forward_number result(f);
     result.depends = x.depends;
     repeat<N>([&](std::size_t i) CANONICA_INLINE {
@@ -68,8 +68,9 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
   }
 
   template <slope Slope>
-  CANONICA_INLINE static forward_number chain(const T& f, const forward_number& x, const auto& f_x,
-                                              const forward_number& y, const auto& f_y) {
+  CANONICA_INLINE static constexpr forward_number chain(const T& f, const forward_number& x,
+                                                        const auto& f_x, const forward_number& y,
+                                                        const auto& f_y) {
     forward_number result(f);
     result.depends = x.depends | y.depends;
     repeat<N>([&](std::size_t i) CANONICA_INLINE {
@@ -85,8 +86,9 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
     return result;
   }
 
-  CANONICA_INLINE static forward_number blend(const auto& condition, const forward_number& a,
-                                              const forward_number& b) {
+  CANONICA_INLINE static constexpr forward_number blend(const auto& condition,
+                                                        const forward_number& a,
+                                                        const forward_number& b) {
     forward_number result(choose(condition, a.value, b.value));
     result.depends = a.depends | b.depends;
     repeat<N>([&](std::size_t i) CANONICA_INLINE {
@@ -97,14 +99,14 @@ struct forward_number : differentiable<forward_number<T, N, Linkage>> {
   }
 
  private:
-  [[nodiscard]] CANONICA_INLINE bool depends_on(std::size_t i) const {
+  [[nodiscard]] CANONICA_INLINE constexpr bool depends_on(std::size_t i) const {
     return (depends >> i & 1U) != 0;
   }
 
   /// At a pole, as that of log(x^2) at zero, an inner derivative of zero must not pass for no
   /// force.
   template <slope Slope>
-  CANONICA_INLINE static T term(const T& f, const auto& f_x, const T& dx) {
+  CANONICA_INLINE static constexpr T term(const T& f, const auto& f_x, const T& dx) {
     if constexpr (Slope == slope::unbounded) {
       return times<Slope>(f_x, dx) + f * real_in<T>(0);
     } else {

@@ -10,7 +10,7 @@ namespace canonica::detail::ad {
 
 /// 2 / sqrt(pi), the slope of erf at zero.
 template <detail::real R>
-CANONICA_INLINE inline R erf_slope() {
+CANONICA_INLINE constexpr R erf_slope() {
   using elementary::atan, elementary::sqrt;
   return 1 / sqrt(R(atan(R(1))));
 }
@@ -18,7 +18,7 @@ CANONICA_INLINE inline R erf_slope() {
 // The derivative is in terms of the argument x, the value f, and the one other function it needs.
 #define CANONICA_AD_RULE(name, kind, other, derivative)                \
   template <active D>                                                  \
-  CANONICA_INLINE inline D name(const D& argument) {                   \
+  CANONICA_INLINE constexpr D name(const D& argument) {                \
     using elementary::name;                                            \
     using elementary::other;                                           \
     using T = value_of<D>;                                             \
@@ -52,11 +52,11 @@ CANONICA_AD_RULE(erf, bounded, exp, erf_slope<R>() * exp(T(-x * x)))
 CANONICA_AD_RULE(erfc, bounded, exp, R(-erf_slope<R>()) * exp(T(-x * x)))
 #undef CANONICA_AD_RULE
 
-#define CANONICA_AD_STEPWISE(name)            \
-  template <active D>                         \
-  CANONICA_INLINE inline D name(const D& x) { \
-    using elementary::name;                   \
-    return value_of<D>(name(x.value));        \
+#define CANONICA_AD_STEPWISE(name)               \
+  template <active D>                            \
+  CANONICA_INLINE constexpr D name(const D& x) { \
+    using elementary::name;                      \
+    return value_of<D>(name(x.value));           \
   }
 CANONICA_AD_STEPWISE(floor)
 CANONICA_AD_STEPWISE(ceil)
@@ -120,7 +120,7 @@ CANONICA_INLINE constexpr D whole_power(const D& x, N n) {
 }
 
 template <class A, class B, active D = result<A, B>>
-CANONICA_INLINE inline D pow(const A& a, const B& b) {
+CANONICA_INLINE constexpr D pow(const A& a, const B& b) {
   if constexpr (std::integral<B>) {
     return whole_power(a, b);
   } else {
@@ -138,7 +138,7 @@ CANONICA_INLINE inline D pow(const A& a, const B& b) {
 }
 
 template <class A, class B, active D = result<A, B>>
-CANONICA_INLINE inline D hypot(const A& a, const B& b) {
+CANONICA_INLINE constexpr D hypot(const A& a, const B& b) {
   using elementary::hypot;
   using T = value_of<D>;
   const T x(primal<D>(a));
@@ -148,7 +148,7 @@ CANONICA_INLINE inline D hypot(const A& a, const B& b) {
 }
 
 template <class A, class B, active D = result<A, B>>
-CANONICA_INLINE inline D atan2(const A& a, const B& b) {
+CANONICA_INLINE constexpr D atan2(const A& a, const B& b) {
   using elementary::atan2;
   using T = value_of<D>;
   const T y(primal<D>(a));
@@ -159,7 +159,7 @@ CANONICA_INLINE inline D atan2(const A& a, const B& b) {
 }
 
 template <class A, class B, active D = result<A, B>>
-CANONICA_INLINE inline D fmod(const A& a, const B& b) {
+CANONICA_INLINE constexpr D fmod(const A& a, const B& b) {
   using elementary::fmod, elementary::round;
   using T = value_of<D>;
   const T x(primal<D>(a));
@@ -169,7 +169,7 @@ CANONICA_INLINE inline D fmod(const A& a, const B& b) {
 }
 
 template <class A, class B, active D = result<A, B>>
-CANONICA_INLINE inline D copysign(const A& a, const B& b) {
+CANONICA_INLINE constexpr D copysign(const A& a, const B& b) {
   using elementary::copysign;
   using T = value_of<D>;
   const T one(real_in<T>(1));

@@ -33,7 +33,7 @@ namespace canonica::detail::elementary {
   CANONICA_QUAD(name, __float128, __float128)
 // For the sake of errno Clang keeps every call, also a repeated or an unused one. Differentiation
 // makes many such calls of sin and cos.
-#if defined(__clang__)
+#if defined(__clang__) && !defined(__CUDACC__)
 #define CANONICA_PURE(name)                                               \
   template <std::floating_point R>                                        \
     requires(sizeof(R) <= sizeof(double) || std::same_as<R, long double>) \

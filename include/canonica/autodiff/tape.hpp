@@ -94,6 +94,13 @@ inline constinit thread_local recorder<T> this_thread_recorder{};
 template <number T>
 class tape {
  public:
+  /// Makes room for so many variables, and for at least so many edges.
+  void reserve(std::size_t variables, std::size_t edges) {
+    if (first_ != variables + 2) adjoint_.clear();
+    first_ = variables + 2;  // with a gap, so that no edge continues the last variable
+    resize(std::max(edges_.size(), edges));
+  }
+
   /// The value of job(), with its operations on the tape. If the tape proves too short, it grows
   /// and job() is called again.
   auto record(std::size_t variables, const auto& job) {
@@ -102,9 +109,7 @@ class tape {
       recorder<T> outer = this_thread_recorder<T>;
       ~restorer() { this_thread_recorder<T> = outer; }
     } const restore;
-    if (first_ != variables + 2) adjoint_.clear();
-    first_ = variables + 2;  // with a gap, so that no edge continues the last variable
-    reserve(std::max(edges_.size(), variables));
+    reserve(variables, variables);
     while (true) {
       this_thread_recorder<T> = {slopes_.data(), edges_.data(), first_, first_,
                                  first_ + edges_.size()};
@@ -113,7 +118,7 @@ class tape {
       const std::size_t missing = this_thread_recorder<T>.missing;
       if (missing == 0) return result;
       // The count is an estimate, and a function that branches may need more at the next call.
-      reserve((edges_.size() + missing) * 5 / 4 + 16);
+      resize((edges_.size() + missing) * 5 / 4 + 16);
     }
   }
 
@@ -219,7 +224,7 @@ class tape {
     return x;
   }
 
-  void reserve(std::size_t edges) {
+  void resize(std::size_t edges) {
     if (first_ + edges >= recorder<T>::unrecorded)
       throw_error(std::bad_alloc());  // a link holds 32 bits
     slopes_.resize(edges);

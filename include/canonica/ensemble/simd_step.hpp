@@ -34,7 +34,7 @@ class group_list {
 
   CANONICA_INLINE void each(const auto& body) const {
     const std::size_t end = count;
-CANONICA_UNROLL(1)
+    CANONICA_UNROLL(1)
     for (std::size_t g = 0; g < end; ++g) body(*at[g]);
   }
 

@@ -142,7 +142,7 @@ class simd_worker : public scalar_worker<Model> {
     } else {
       mask holds{};
       const std::size_t count = g.members().size();
-CANONICA_UNROLL(1)
+      CANONICA_UNROLL(1)
       for (std::size_t index = 0; index < count; ++index) {
         copy_lane(g.equations.q, index, q_);
         if constexpr (Model::has_p) copy_lane(g.equations.p, index, p_);

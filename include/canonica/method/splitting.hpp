@@ -184,7 +184,8 @@ struct splitting_members {
   static constexpr made_array<T, drift_times> c_hat = array_constant<T, drift_times>;
 };
 
-/// A class, because nvcc 13 crashes if an alias is given a list that depends on a template argument.
+/// A class, because nvcc 13 crashes if an alias is given a list that depends on a template
+/// argument.
 template <const auto& Drifts, const auto& Kicks>
 struct listed_splitting : splitting_members<splitting_definition<listed_flows<Drifts, Kicks>>> {};
 

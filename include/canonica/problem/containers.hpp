@@ -17,7 +17,8 @@ struct dimensions {
   std::size_t rows = 0;
   std::size_t columns = 1;
 
-  CANONICA_INLINE friend bool operator==(dimensions a, dimensions b) {
+  [[nodiscard]] CANONICA_INLINE constexpr std::size_t count() const { return rows * columns; }
+  CANONICA_INLINE friend constexpr bool operator==(dimensions a, dimensions b) {
     return a.rows == b.rows && a.columns == b.columns;
   }
 };
@@ -33,8 +34,8 @@ struct row_traits {
   static constexpr std::size_t extent = N;
   static constexpr bool is_matrix = false;
 
-  CANONICA_INLINE static auto* first(auto& row) { return row.data(); }
-  CANONICA_INLINE static dimensions measure(const auto& row) {
+  CANONICA_INLINE static constexpr auto* first(auto& row) { return row.data(); }
+  CANONICA_INLINE static constexpr dimensions measure(const auto& row) {
     return {static_cast<std::size_t>(row.size())};
   }
   static void resize(auto& row, dimensions to) {
@@ -51,8 +52,8 @@ struct matrix_traits {
   static constexpr bool row_major = RowMajor;
   static constexpr dimensions fixed{Rows, Columns};
 
-  CANONICA_INLINE static auto* first(auto& matrix) { return matrix.data(); }
-  CANONICA_INLINE static dimensions measure(const auto& matrix) {
+  CANONICA_INLINE static constexpr auto* first(auto& matrix) { return matrix.data(); }
+  CANONICA_INLINE static constexpr dimensions measure(const auto& matrix) {
     return {static_cast<std::size_t>(matrix.rows()), static_cast<std::size_t>(matrix.cols())};
   }
   static void resize(auto& matrix, dimensions to) {

@@ -64,8 +64,8 @@ struct first_order_form : basic_form<call_pattern{q_only, q_only}> {
   static constexpr std::uint32_t code = 1;
 
   template <std::size_t Call>
-  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& y,
-                                       const auto& /*p*/, auto& dy, auto& /*dp*/) {
+  CANONICA_INLINE static constexpr void evaluate(auto& system, const auto& t, const auto& y,
+                                                 const auto& /*p*/, auto& dy, auto& /*dp*/) {
     system.slope(t, y, dy);
   }
 };
@@ -75,8 +75,8 @@ struct partitioned_form : basic_form<call_pattern{q_and_p, q_and_p}> {
   static constexpr std::uint32_t code = 2;
 
   template <std::size_t Call>
-  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q, const auto& p,
-                                       auto& dq, auto& dp) {
+  CANONICA_INLINE static constexpr void evaluate(auto& system, const auto& t, const auto& q,
+                                                 const auto& p, auto& dq, auto& dp) {
     system.slopes(t, q, p, dq, dp);
   }
 };
@@ -86,8 +86,8 @@ struct separable_form : basic_form<call_pattern{q_only, p_only}, call_pattern{p_
   static constexpr std::uint32_t code = 3;
 
   template <std::size_t Call>
-  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q, const auto& p,
-                                       auto& dq, auto& dp) {
+  CANONICA_INLINE static constexpr void evaluate(auto& system, const auto& t, const auto& q,
+                                                 const auto& p, auto& dq, auto& dp) {
     if constexpr (Call == 0) {
       system.force(t, q, dp);
     } else {
@@ -101,8 +101,8 @@ struct second_order_form : basic_form<call_pattern{q_only, p_only}> {
   static constexpr std::uint32_t code = 4;
 
   template <std::size_t Call>
-  CANONICA_INLINE static void evaluate(auto& system, const auto& t, const auto& q,
-                                       const auto& /*p*/, auto& /*dq*/, auto& dp) {
+  CANONICA_INLINE static constexpr void evaluate(auto& system, const auto& t, const auto& q,
+                                                 const auto& /*p*/, auto& /*dq*/, auto& dp) {
     system.force(t, q, dp);
   }
 };
@@ -116,8 +116,8 @@ struct velocity_dependent_form : basic_form<call_pattern{q_and_p, p_only}> {
   static constexpr std::uint32_t code = 5;
 
   template <std::size_t Call, class System, class Time, class Q, class P>
-  CANONICA_INLINE static void evaluate(System& system, const Time& t, const Q& q, const P& p,
-                                       auto& /*dq*/, auto& dp) {
+  CANONICA_INLINE static constexpr void evaluate(System& system, const Time& t, const Q& q,
+                                                 const auto& p, auto& /*dq*/, P& dp) {
     if constexpr (velocity_dependent<System, Time, Q, P>) {
       system.force(t, q, p, dp);
     } else {
@@ -143,6 +143,11 @@ concept system = std::move_constructible<System> && form<typename System::form> 
 /// forces.
 template <class System>
 concept has_constraints = System::form::constrained;
+
+/// Whether the library finds the slopes of the system from an energy. It then has reserve(q, p),
+/// which takes the memory that its calls on such arguments need.
+template <class System>
+concept differentiated = requires(System& whole) { whole.energy; };
 
 /// Stands for a system that belongs to another.
 template <system System>
@@ -177,6 +182,11 @@ struct form_for<System, Q, P, N> {
 /// System::form, since only a call with the true types shows which arguments a generic force takes.
 template <system System, state Q, optional_state P, lanes N = real_of<Q>>
 using form_of = typename form_for<System, Q, P, N>::type;
+
+/// The same for a system that is called on just these types; P is that of the slope of p.
+template <system System, class Time, class Q, class P>
+using form_on = std::conditional_t<velocity_dependent<System, Time, Q, P>, velocity_dependent_form,
+                                   typename System::form>;
 
 /// Whether the system comes with a cheaper one of the same form.
 template <class System>

@@ -3,8 +3,10 @@
 // them, dq = dE/dp and dp = -dE/dq.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
+#include <cstdint>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -12,6 +14,7 @@
 #include <canonica/autodiff/forward.hpp>
 #include <canonica/autodiff/reverse.hpp>
 #include <canonica/problem/state.hpp>
+#include <canonica/simd/device.hpp>
 
 namespace canonica::detail {
 
@@ -29,63 +32,114 @@ struct row_over<Row, D> {
 template <class Row, class D>
 using row_of = typename row_over<Row, D>::type;
 
+/// How a gradient may be found.
+enum class differentiation : std::uint8_t {
+  fastest,
+  without_tape,  ///< on a state of fixed size: in forward mode, a few variables at a time
+  portable,      ///< the same, in a call that may be device code
+};
+
+/// Without a tape, one pass carries the derivatives in up to this many variables.
+inline constexpr std::size_t most_directions = 16;
+
+/// A tape starts with an edge for each variable, which serves a chain, and with so many more.
+inline constexpr std::size_t spare_edges = 4096;
+
 /// P is `absent`, or has the scalars and the length of Q.
-template <class Energy, container Q, class P>
+template <class Energy, container Q, class P, differentiation Mode = differentiation::fastest>
 class gradient {
   using T = scalar_of<Q>;
   static constexpr bool has_p = container<P>;
   static constexpr std::size_t extent = state_traits<Q>::extent;
   /// Inlining all of the energy pays only if a scalar is at most 8 built-in numbers.
   static constexpr bool light = builtin_real<real_in<T>> && sizeof(T) <= 8 * sizeof(lanes_in<T>);
-  static constexpr bool few = [] {
+  /// 0 unless the types tell how many there are.
+  static constexpr std::size_t variables = [] {
     if constexpr (has_p) {
-      return light && extent > 0 && extent <= most_forward_variables / 2 && !is_dynamic<P>;
+      return is_dynamic<Q> || is_dynamic<P> ? 0 : 2 * extent;
     } else {
-      return light && extent > 0 && extent <= most_forward_variables;
+      return is_dynamic<Q> ? 0 : extent;
     }
   }();
+  static constexpr bool goes_forward = variables > 0 &&
+                                       (Mode != differentiation::fastest ||
+                                        (light && variables <= most_forward_variables));
+  static constexpr std::size_t directions = goes_forward ? std::min(variables, most_directions) : 1;
 
  public:
   /// What the energy is called on.
-  using number_type = std::conditional_t<
-      few, ad::forward_number<T, few ? (has_p ? 2 : 1) * extent : 1, ad::linkage<Energy>>,
-      ad::reverse_number<T>>;
+  using number_type =
+      std::conditional_t<goes_forward, ad::forward_number<T, directions, ad::linkage<Energy>>,
+                         ad::reverse_number<T>>;
   using q_type = row_of<Q, number_type>;
   using p_type = row_of<P, number_type>;
 
-  CANONICA_INLINE static void find(Energy& energy, const auto& t, const Q& q, const P& p, auto& dq,
-                                   auto& dp) {
-    if constexpr (few) {
-      forward(energy, t, q, p, dq, dp);
-    } else {
+  CANONICA_INLINE static constexpr void find(Energy& energy, const auto& t, const Q& q, const P& p,
+                                             auto& dq, auto& dp) {
+    if constexpr (!goes_forward) {
       reverse(energy, t, q, p, dq, dp);
+    } else if constexpr (variables == directions) {
+      forward(energy, t, q, p, dq, dp, index_constant<0>{});
+    } else {
+      for (std::size_t first = 0; first < variables; first += directions)
+        forward(energy, t, q, p, dq, dp, first);
+    }
+  }
+
+  /// Makes room on this thread for the gradients at states like these, without calling the energy.
+  static void reserve([[maybe_unused]] const Q& q, [[maybe_unused]] const P& p) {
+    if constexpr (!goes_forward) {
+      if (kept().empty()) kept() = std::vector<workspace>(1);
+      workspace& work = kept().front();
+      resize_like(q, work.q);
+      if constexpr (has_p) resize_like(p, work.p);
+      work.numbered = 0;
+      const std::size_t count = length(q) + length(p);
+      work.tape.reserve(count, count + spare_edges);
     }
   }
 
  private:
   using D = number_type;
 
-  CANONICA_INLINE static D value(Energy& energy, const auto& t, const q_type& q,
-                                 [[maybe_unused]] const p_type& p) {
+  CANONICA_INLINE static constexpr D value(Energy& energy, const auto& t, const q_type& q,
+                                           [[maybe_unused]] const p_type& p) {
+    constexpr bool portable = Mode == differentiation::portable;
     if constexpr (has_p) {
-      return energy(t, q, p);
+      return call_on<portable>(energy, t, q, p);
     } else {
-      return energy(t, q);
+      return call_on<portable>(energy, t, q);
     }
   }
 
-  CANONICA_WHOLE_GRADIENT static void forward(Energy& energy, const auto& t, const Q& q, const P& p,
-                                              auto& dq, auto& dp) {
+  CANONICA_INLINE static constexpr void each_position(const auto& body) {
+    if constexpr (variables == directions) {
+      unroll<extent>(body);
+    } else {
+      repeat<extent, false>(body);
+    }
+  }
+
+  /// The derivatives in `directions` variables from the one numbered `first`. The positions come
+  /// before the momenta. For an earlier variable the difference of the numbers wraps around.
+  CANONICA_WHOLE_GRADIENT static constexpr void forward(Energy& energy, const auto& t, const Q& q,
+                                                        const P& p, auto& dq, auto& dp,
+                                                        auto first) {
+    const auto enter = [first](D& to, const T& x, std::size_t n) CANONICA_INLINE {
+      to = n - first < directions ? D::variable(x, n - first) : D(x);
+    };
     q_type x;
     p_type y;
-    unroll<extent>([&](auto i) CANONICA_INLINE {
-      scalars(x)[i] = D::variable(scalars(q)[i], i);
-      if constexpr (has_p) scalars(y)[i] = D::variable(scalars(p)[i], extent + i);
+    each_position([&](std::size_t i) CANONICA_INLINE {
+      enter(scalars(x)[i], scalars(q)[i], i);
+      if constexpr (has_p) enter(scalars(y)[i], scalars(p)[i], extent + i);
     });
     const D e = value(energy, t, x, y);
-    unroll<extent>([&](auto i) CANONICA_INLINE {
-      if constexpr (has_p) scalars(dq)[i] = e.derivative[extent + i];
-      scalars(dp)[i] = -e.derivative[i];
+    each_position([&](std::size_t i) CANONICA_INLINE {
+      if constexpr (has_p) {
+        if (extent + i - first < directions) scalars(dq)[i] = e.derivative[extent + i - first];
+      }
+      if (i - first < directions) scalars(dp)[i] = -e.derivative[i - first];
     });
   }
 
@@ -95,6 +149,12 @@ class gradient {
     p_type p;
     std::size_t numbered = 0;  ///< the length for which q and p know their nodes
   };
+
+  /// Each thread keeps one workspace, or none.
+  static std::vector<workspace>& kept() {
+    thread_local std::vector<workspace> one;
+    return one;
+  }
 
   /// With the energy inlined, the compiler can tell which operations need the tape.
   __attribute__((noinline, flatten)) static D inlined_value(Energy& energy, const auto& t,
@@ -108,10 +168,8 @@ class gradient {
                                     auto& dp) {
     const std::size_t n = length(q);
     if (has_p && length(p) != n) return fail(dq, dp);  // for a caller that did not check
-    // Each thread keeps one workspace. It is taken out while in use, since the energy may throw or
-    // recurse.
-    thread_local std::vector<workspace> kept;
-    std::vector<workspace> taken = std::move(kept);
+    // The workspace is taken out while in use, since the energy may throw or recurse.
+    std::vector<workspace> taken = std::move(kept());
     if (taken.empty()) taken = std::vector<workspace>(1);
     workspace& work = taken.front();
 
@@ -143,7 +201,7 @@ class gradient {
       if constexpr (has_p) scalars(dq)[i] = work.tape.take_derivative(n + i);
       scalars(dp)[i] = zero_if_finite - work.tape.take_derivative(i);
     }
-    kept = std::move(taken);
+    kept() = std::move(taken);
   }
 
   static void fail([[maybe_unused]] auto& dq, auto& dp) {

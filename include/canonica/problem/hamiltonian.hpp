@@ -16,20 +16,28 @@ inline constexpr reason unpaired_momenta{
     "a Hamiltonian system needs as many momenta as positions, in the same shape",
     "reset the integrator with q and p of one length and shape"};
 
-template <callable H>
+template <callable H, differentiation Mode = differentiation::fastest>
 struct hamiltonian_system {
   using form = partitioned_form;
   static constexpr bool simd = accepts_simd<H>;
   /// The slope of p depends on p only as that of q depends on q.
   static constexpr bool is_canonical = true;
   H energy;
+  using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
 
   static error_code check_lengths(const container auto& q, const container auto& p) {
     return correspond(q, p) ? nullptr : &unpaired_momenta;
   }
 
+  template <container Q, container P>
+  static void reserve(const Q& q, const P& p) {
+    using D = ad::reverse_number<scalar_of<Q>>;
+    if constexpr (alike<Q, P> && rebinds<Q, D>() && rebinds<P, D>())
+      gradient<plain, Q, P, Mode>::reserve(q, p);
+  }
+
   template <class Time, container Q, container P>
-  CANONICA_INLINE void slopes(const Time& t, const Q& q, const P& p, Q& dq, P& dp) {
+  CANONICA_INLINE constexpr void slopes(const Time& t, const Q& q, const P& p, Q& dq, P& dp) {
     constexpr bool matched = alike<Q, P>;
     static_assert(
         matched,
@@ -37,8 +45,7 @@ struct hamiltonian_system {
     if constexpr (!matched) {
       return;
     } else if constexpr (can_differentiate<Q, P, ad::reverse_number<scalar_of<Q>>>()) {
-      using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
-      using G = gradient<plain, Q, P>;
+      using G = gradient<plain, Q, P, Mode>;
       constexpr bool generic = differentiable_on<plain, typename G::number_type, Time,
                                                  typename G::q_type, typename G::p_type>;
       static_assert(

@@ -16,11 +16,13 @@ template <class State>
 consteval bool usable_state() {
   constexpr state_fault fault = fault_of<State>();
   if constexpr (fault == state_fault::no_container) {
-    static_assert(refused<State>,
-                  "canonica: a state is a std::array, a std::vector or, with <canonica/eigen.hpp>, "
-                  "an Eigen vector or matrix; call eval() on an Eigen expression. Declare a struct "
-                  "of your own, such as a point of 3 doubles, by: template <> struct "
-                  "canonica::struct_traits<point> : canonica::made_of<double, 3> {};");
+    static_assert(
+        refused<State>,
+        "canonica: a state is a std::array, a std::vector or, with <canonica/eigen.hpp>, "
+        "an Eigen vector or matrix; call eval() on an Eigen expression. For a step in place, "
+        "wrap a pointer in a std::span. Declare a struct "
+        "of your own, such as a point of 3 doubles, by: template <> struct "
+        "canonica::struct_traits<point> : canonica::made_of<double, 3> {};");
   } else if constexpr (fault == state_fault::unknown_element) {
     static_assert(refused<State>,
                   "canonica: the elements of this state are of an unknown type. For Eigen's, "
@@ -89,7 +91,8 @@ consteval bool usable_problem() {
     // make_integrator() has an overload for them, which does not come here.
     static_assert(refused<Q>,
                   "canonica: a constrained system goes to make_integrator alone, just as "
-                  "constrained() returns it. Ensembles, tangents and Odeint take no constraints.");
+                  "constrained() returns it. Ensembles, tangents, Odeint and steps in place "
+                  "take no constraints.");
   } else if constexpr (IsSplitting && !System::form::can_split) {
     return can_split<typename System::form>();
   } else if constexpr (!state<Q>) {

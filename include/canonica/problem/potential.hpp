@@ -11,17 +11,23 @@
 namespace canonica {
 namespace detail {
 
-template <callable V>
+template <callable V, differentiation Mode = differentiation::fastest>
 struct potential_system {
   using form = second_order_form;
   static constexpr bool simd = accepts_simd<V>;
   V energy;
+  using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
+
+  template <container Q>
+  static void reserve(const Q& q, const auto& /*p*/) {
+    if constexpr (rebinds<Q, ad::reverse_number<scalar_of<Q>>>())
+      gradient<plain, Q, absent, Mode>::reserve(q, {});
+  }
 
   template <class Time, container Q>
-  CANONICA_INLINE void force(const Time& t, const Q& q, auto& ddq) {
+  CANONICA_INLINE constexpr void force(const Time& t, const Q& q, auto& ddq) {
     if constexpr (can_differentiate<Q, Q, ad::reverse_number<scalar_of<Q>>>()) {
-      using plain = std::remove_reference_t<decltype(unwrapped(energy))>;
-      using G = gradient<plain, Q, absent>;
+      using G = gradient<plain, Q, absent, Mode>;
       constexpr bool generic =
           differentiable_on<plain, typename G::number_type, Time, typename G::q_type>;
       static_assert(

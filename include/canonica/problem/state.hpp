@@ -170,10 +170,14 @@ CANONICA_INLINE inline const E* flat(const Row& row) {
 /// The scalars of a container, as one row.
 template <class Row>
   requires container<std::remove_const_t<Row>>
-CANONICA_INLINE inline auto* scalars(Row& row) {
+CANONICA_INLINE constexpr auto* scalars(Row& row) {
   using Plain = std::remove_const_t<Row>;
   using T = std::conditional_t<std::is_const_v<Row>, const scalar_of<Plain>, scalar_of<Plain>>;
-  return reinterpret_cast<T*>(container_traits<Plain>::first(row));
+  if constexpr (nested<Plain> || declared_struct<Plain>) {
+    return reinterpret_cast<T*>(container_traits<Plain>::first(row));
+  } else {
+    return static_cast<T*>(container_traits<Plain>::first(row));
+  }
 }
 
 template <container Row>
@@ -186,8 +190,7 @@ CANONICA_INLINE inline dimensions dimensions_of(absent /*row*/) { return {}; }
 /// The number of scalars.
 template <container Row>
 CANONICA_INLINE inline std::size_t length(const Row& row) {
-  const dimensions size = container_traits<Row>::measure(row);
-  return size.rows * size.columns * state_traits<Row>::per_element;
+  return container_traits<Row>::measure(row).count() * state_traits<Row>::per_element;
 }
 
 constexpr std::size_t length(absent /*row*/) { return 0; }
@@ -219,7 +222,7 @@ constexpr std::uint64_t hash_with(std::uint64_t hash, std::uint64_t number) {
 /// group it takes twice the number of its scalars, plus 1 for the row of a row-major matrix.
 /// Checkpoints store it, so it never changes.
 template <container State>
-std::uint64_t grouping([[maybe_unused]] dimensions size, std::uint64_t hash = 0) {
+constexpr std::uint64_t grouping([[maybe_unused]] dimensions size, std::uint64_t hash = 0) {
   using traits = container_traits<State>;
   constexpr std::size_t each = state_traits<State>::per_element;
   if constexpr (traits::is_matrix)
@@ -234,11 +237,16 @@ std::uint64_t grouping([[maybe_unused]] dimensions size, std::uint64_t hash = 0)
 
 /// Whether scalar k of p belongs to scalar k of q. A flat row goes with any state of its length.
 template <container Q, container P>
-bool correspond(const Q& q, const P& p) {
+constexpr bool shapes_correspond(dimensions q, dimensions p) {
   if constexpr (!is_flat<Q> && !is_flat<P>) {
-    if (grouping<Q>(dimensions_of(q)) != grouping<P>(dimensions_of(p))) return false;
+    if (grouping<Q>(q) != grouping<P>(p)) return false;
   }
-  return length(q) == length(p);
+  return q.count() * state_traits<Q>::per_element == p.count() * state_traits<P>::per_element;
+}
+
+template <container Q, container P>
+bool correspond(const Q& q, const P& p) {
+  return shapes_correspond<Q, P>(dimensions_of(q), dimensions_of(p));
 }
 
 /// body(x) for each real number of a state.

@@ -141,7 +141,7 @@ struct container_traits<Struct>
   template <class U>
   using rebind = typename struct_over<Struct, U>::type;
 
-  CANONICA_INLINE static auto* first(auto& whole) { return __builtin_addressof(whole); }
+  CANONICA_INLINE static constexpr auto* first(auto& whole) { return __builtin_addressof(whole); }
   CANONICA_INLINE static dimensions measure(const Struct& /*whole*/) {
     return {struct_traits<Struct>::count};
   }

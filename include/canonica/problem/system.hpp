@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <canonica/problem/form.hpp>
+#include <canonica/simd/device.hpp>
 
 namespace canonica {
 namespace detail {
@@ -22,12 +23,12 @@ struct simd_callable {
 
   template <class... Arguments>
     requires std::invocable<F&, Arguments...>
-  CANONICA_INLINE decltype(auto) operator()(Arguments&&... arguments) {
+  CANONICA_INLINE constexpr decltype(auto) operator()(Arguments&&... arguments) {
     return f(std::forward<Arguments>(arguments)...);
   }
   template <class... Arguments>
     requires std::invocable<const F&, Arguments...>
-  CANONICA_INLINE decltype(auto) operator()(Arguments&&... arguments) const {
+  CANONICA_INLINE constexpr decltype(auto) operator()(Arguments&&... arguments) const {
     return f(std::forward<Arguments>(arguments)...);
   }
 };
@@ -37,13 +38,35 @@ inline constexpr bool accepts_simd = false;
 template <callable F>
 inline constexpr bool accepts_simd<simd_callable<F>> = true;
 
+/// A callable of somebody else's system. `Portable` says that the call may be in device code.
+template <class F, bool Portable>
+  requires(!std::is_reference_v<F>)
+struct borrowed {
+  F& f;
+};
+
 template <callable F>
+inline constexpr bool is_portable = false;
+template <class F>
+inline constexpr bool is_portable<borrowed<F, true>> = true;
+
+/// The user's own callable, const if its owner is.
+template <class F>
+  requires(!std::is_reference_v<F>)
 CANONICA_INLINE constexpr F& unwrapped(F& f) {
   return f;
 }
 template <callable F>
 CANONICA_INLINE constexpr F& unwrapped(simd_callable<F>& wrapper) {
   return wrapper.f;
+}
+template <callable F>
+CANONICA_INLINE constexpr const F& unwrapped(const simd_callable<F>& wrapper) {
+  return wrapper.f;
+}
+template <class F, bool Portable>
+CANONICA_INLINE constexpr auto& unwrapped(borrowed<F, Portable>& wrapper) {
+  return unwrapped(wrapper.f);
 }
 
 /// Binds to a reference parameter, but not to one that is taken by value.
@@ -52,16 +75,20 @@ struct uncopyable : Output {
   uncopyable(const uncopyable&) = delete;
 };
 
+/// Whether a copy refers to the same numbers, as that of a span does.
+template <class Output>
+inline constexpr bool is_view = false;
+
 /// The callable would write into a copy of its output, and the library would integrate zeros.
 template <class F, class Output, class... Inputs>
 concept loses_output =
-    std::invocable<F&, const Inputs&..., Output> && (requires(F& f, const Inputs&... inputs) {
-      f(inputs..., {});
-    } || (!std::is_final_v<Output> && !std::invocable<F&, const Inputs&..., uncopyable<Output>&>));
+    !is_view<Output> && std::invocable<F&, const Inputs&..., Output> &&
+    (!std::is_class_v<Output> || requires(F& f, const Inputs&... inputs) { f(inputs..., {}); } ||
+     (!std::is_final_v<Output> && !std::invocable<F&, const Inputs&..., uncopyable<Output>&>));
 
 /// f(inputs..., output), or one readable error.
-template <callable F, std::semiregular Output, std::semiregular... Inputs>
-CANONICA_INLINE inline void call(F& wrapper, Output& output, const Inputs&... inputs) {
+template <callable F, std::destructible Output, std::destructible... Inputs>
+CANONICA_INLINE constexpr void call(F& wrapper, Output& output, const Inputs&... inputs) {
   auto& f = unwrapped(wrapper);
   using plain = std::remove_reference_t<decltype(f)>;
   constexpr bool fits = std::invocable<plain&, const Inputs&..., Output&>;
@@ -69,7 +96,8 @@ CANONICA_INLINE inline void call(F& wrapper, Output& output, const Inputs&... in
       fits || accepts_simd<F>,
       "canonica: the callable does not fit its form. It takes (t, y, dy) in first_order, "
       "(t, q, ddq) or (t, q, v, ddq) in second_order, (t, q, p, out) in partitioned, and "
-      "(t, p, dq) or (t, q, dp) in separable; inputs are const, and have the state's type.");
+      "(t, p, dq) or (t, q, dp) in separable; inputs are const, and have the state's type. "
+      "A mutable callable needs a system that is not const.");
   static_assert(fits || !accepts_simd<F>,
                 "canonica: a vectorized callable takes the time, the const inputs and the output "
                 "of its form, all generic: (auto t, const auto& y, auto& dy).");
@@ -77,7 +105,7 @@ CANONICA_INLINE inline void call(F& wrapper, Output& output, const Inputs&... in
     static_assert(!loses_output<plain, Output, Inputs...>,
                   "canonica: the callable takes its output by value, so what it writes is lost. "
                   "Take the last argument by reference: auto& dy.");
-    f(inputs..., output);
+    call_on<is_portable<F>>(f, inputs..., output);
   }
 }
 
@@ -87,7 +115,9 @@ struct first_order_system {
   static constexpr bool simd = accepts_simd<F>;
   F f;
 
-  CANONICA_INLINE void slope(const auto& t, const auto& y, auto& dy) { call(f, dy, t, y); }
+  CANONICA_INLINE constexpr void slope(const auto& t, const auto& y, auto& dy) {
+    call(f, dy, t, y);
+  }
 };
 
 template <callable F, callable G>
@@ -97,7 +127,8 @@ struct partitioned_system {
   F f;
   G g;
 
-  CANONICA_INLINE void slopes(const auto& t, const auto& q, const auto& p, auto& dq, auto& dp) {
+  CANONICA_INLINE constexpr void slopes(const auto& t, const auto& q, const auto& p, auto& dq,
+                                        auto& dp) {
     call(f, dq, t, q, p);
     call(g, dp, t, q, p);
   }
@@ -110,8 +141,12 @@ struct separable_system {
   F f;
   G g;
 
-  CANONICA_INLINE void velocity(const auto& t, const auto& p, auto& dq) { call(f, dq, t, p); }
-  CANONICA_INLINE void force(const auto& t, const auto& q, auto& dp) { call(g, dp, t, q); }
+  CANONICA_INLINE constexpr void velocity(const auto& t, const auto& p, auto& dq) {
+    call(f, dq, t, p);
+  }
+  CANONICA_INLINE constexpr void force(const auto& t, const auto& q, auto& dp) {
+    call(g, dp, t, q);
+  }
 };
 
 /// A callable that can do without the velocity is not given it.
@@ -128,8 +163,10 @@ struct second_order_system {
       needs_velocity<decltype(unwrapped(std::declval<G&>())), Time, Q, P>;
   G g;
 
-  CANONICA_INLINE void force(const auto& t, const auto& q, auto& ddq) { call(g, ddq, t, q); }
-  CANONICA_INLINE void force(const auto& t, const auto& q, const auto& v, auto& ddq) {
+  CANONICA_INLINE constexpr void force(const auto& t, const auto& q, auto& ddq) {
+    call(g, ddq, t, q);
+  }
+  CANONICA_INLINE constexpr void force(const auto& t, const auto& q, const auto& v, auto& ddq) {
     call(g, ddq, t, q, v);
   }
 };

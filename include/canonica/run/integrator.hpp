@@ -23,6 +23,12 @@ struct access {
 
 }  // namespace detail
 
+struct same_force_t {
+  explicit same_force_t() = default;
+};
+/// For integrator::step().
+inline constexpr same_force_t same_force{};
+
 /// Made by make_integrator(). A copy goes on bit for bit as the original does.
 template <tableau M, detail::solver Solver, detail::system System, detail::state Q,
           detail::optional_state P = detail::absent>
@@ -63,6 +69,13 @@ class integrator {
   outcome step(time_type h) {
     state_->warning.why = nullptr;
     return state_->conclude(state_->step(h), h);
+  }
+
+  /// The same, with the promise that the system has not changed since the last step. A method that
+  /// begins with the force that it ended with, such as velocity Verlet, then calls it once less.
+  outcome step(time_type h, same_force_t /*promise*/) {
+    state_->stepper.system_is_unchanged = state_->stepper.holds_last_force;
+    return step(h);
   }
 
   /// One step of a length that the library chooses, in the direction of the last, or else forward.

@@ -36,7 +36,7 @@ struct refused_run {
   [[nodiscard]] canonica::counters counters() const { return {}; }
   [[nodiscard]] canonica::outcome outcome(std::size_t /*member*/) const { return {}; }
   [[nodiscard]] std::vector<failure> failures() const { return {}; }
-  canonica::outcome step(const auto& /*h*/) { return {}; }
+  canonica::outcome step(const auto&... /*arguments*/) { return {}; }
   canonica::outcome advance(const auto&... /*arguments*/) { return {}; }
   void reset(const auto&... /*arguments*/) {}
 };

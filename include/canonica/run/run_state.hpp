@@ -61,17 +61,20 @@ struct run_state {
 
   template <class System>
   run_state(System&& system, const R& t0, const auto& q0, const auto& p0)
-      : stepper(std::forward<System>(system), t0, q0, p0) {}
+      : stepper(std::forward<System>(system), t0, q0, p0) {
+    stepper.equations.reserve_for_calls();
+  }
 
   /// To be called when the state is changed by anything but a step.
   void forget_derived() {
-    control.has_slope = false;
+    control.has_slope = stepper.holds_last_force = false;
     output.clear();
     cache.held.reset();
   }
 
   void restart(const R& t0) {
     stepper.restart(t0);
+    stepper.equations.reserve_for_calls();
     control.next = 0;
     events.clear();
     forget_derived();

@@ -44,6 +44,8 @@ class stepper {
   /// To be set just before a step, if no code of the user's has run since the last. A slope from
   /// the end of that step may then serve again.
   bool system_is_unchanged = false;
+  /// Whether the slope is still that of the end of the last step, and so of the present state.
+  bool holds_last_force = false;
 
   stepper(System system, const R& t0, const Q& q0, const P& p0)
       : equations(std::move(system), t0, q0, p0), solver_(equations) {}
@@ -126,10 +128,10 @@ class stepper {
       starting_guess unused{};
       if (const error_code refusal = prepare(h, kind, unused)) return refusal;
     }
-    has_history = false;
+    has_history = holds_last_force = false;
     const error_code failure =
         solver_type::take_steps(equations, count, has_slope, kind != request::step);
-    has_history = failure == nullptr && kind == request::step;
+    has_history = holds_last_force = failure == nullptr && kind == request::step;
     return failure;
   }
 

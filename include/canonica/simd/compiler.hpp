@@ -40,7 +40,7 @@
 #if defined(__CUDA_ARCH__)
 #define CANONICA_UNROLL(count) CANONICA_PRAGMA(unroll count)
 #elif defined(__NVCC__)
-#define CANONICA_UNROLL(count)         \
+#define CANONICA_UNROLL(count)           \
   CANONICA_PRAGMA(nv_diagnostic push)    \
   CANONICA_PRAGMA(nv_diag_suppress 1675) \
   CANONICA_PRAGMA(GCC unroll count) CANONICA_PRAGMA(nv_diagnostic pop)
@@ -71,11 +71,11 @@ CANONICA_INLINE constexpr void repeat(Body&& body) {
 #if defined(__clang__) && !defined(__NVCC__)
 #pragma clang loop unroll(full)
 #else
-CANONICA_UNROLL(64)
+    CANONICA_UNROLL(64)
 #endif
     for (std::size_t i = 0; i < N; ++i) body(i);
   } else {
-CANONICA_UNROLL(1)
+    CANONICA_UNROLL(1)
     for (std::size_t i = 0; i < N; ++i) body(i);
   }
 }

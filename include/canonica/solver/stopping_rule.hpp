@@ -10,14 +10,9 @@
 #include <cstdint>
 
 #include <canonica/simd/pack.hpp>
+#include <canonica/step/rounding_level.hpp>
 
 namespace canonica::detail {
-
-/// Rounding level, in units of epsilon times a component's size. Stage values that are right to
-/// their last few bits change by less than `usual_rounding`, in the root of the sum of squares.
-/// Nothing above `most_rounding` is ever put down to rounding: it would show in the energy.
-inline constexpr int usual_rounding = 16;
-inline constexpr int most_rounding = 1024;
 
 /// Among many entries, about one in this many flips its last bit to and fro for ever.
 inline constexpr std::size_t entries_per_flip = 16;

@@ -87,7 +87,7 @@ CANONICA_INLINE inline void evaluate_block(E& equations, std::size_t block,
   } else {
     // A plain loop over adjacent numbers, which the compiler may vectorise, callable and all.
     const std::size_t count = s % lanes == 0 || block + 1 < E::shape.blocks() ? lanes : s % lanes;
-CANONICA_UNROLL(1)
+    CANONICA_UNROLL(1)
     for (std::size_t lane = 0; lane < count; ++lane) call_for(lane);
   }
 }

@@ -47,7 +47,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
   R change = 0;
   const auto pass = [&](const auto& increment_of) CANONICA_INLINE {
     V squares = -R(0);
-CANONICA_UNROLL(2)
+    CANONICA_UNROLL(2)
     for (std::size_t k = 0, count = target.size(); k < count; ++k) {
       CANONICA_KEEP_ORDER
       const V increment = increment_of(k);

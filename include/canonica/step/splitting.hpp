@@ -111,6 +111,14 @@ struct splitting_table {
   R drift[2 * Stages + 1]{};
   std::size_t calls = 0;
   R lead{};  ///< mean - 1/2
+
+  [[nodiscard]] constexpr bool starts_with_call() const { return drift[0] == 0; }
+  [[nodiscard]] constexpr bool ends_with_call() const { return drift[calls] == 0; }
+  /// Whether the last call of a step is also the first of the next.
+  [[nodiscard]] constexpr bool first_same_as_last() const {
+    return starts_with_call() && ends_with_call() && calls > 1 &&
+           call[0].moves == call[calls - 1].moves;
+  }
 };
 
 template <tableau M, real R, form Form>

@@ -41,12 +41,9 @@ struct splitting_of {
   static constexpr const auto& pattern =
       constant<make_splitting_table<typename E::method_type, long double, typename E::form>>;
   static constexpr std::size_t call_count = pattern.calls;
-  static constexpr bool starts_with_call = pattern.drift[0] == 0;
-  static constexpr bool ends_with_call = pattern.drift[call_count] == 0;
-  /// Whether the last call of a step is also the first of the next.
-  static constexpr bool first_same_as_last = starts_with_call && ends_with_call && call_count > 1 &&
-                                             (pattern.call[0].moves ==
-                                              pattern.call[call_count - 1].moves);
+  static constexpr bool starts_with_call = pattern.starts_with_call();
+  static constexpr bool ends_with_call = pattern.ends_with_call();
+  static constexpr bool first_same_as_last = pattern.first_same_as_last();
   /// A slope that the compiler cannot keep track of is cleared by the pass that has just read it.
   static constexpr bool clears_in_pass =
       E::form::second_order && flat_extent<typename E::q_type> > most_unrolled_components;

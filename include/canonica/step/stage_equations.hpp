@@ -77,6 +77,18 @@ class stage_equations {
     if constexpr (form::has_p) body(p, index_constant<p_index>{});
   }
 
+  /// Lets a system that needs memory for its calls take it now, and not within a step.
+  void reserve_for_calls() {
+    const auto reserve = [&]<class Callables>([[maybe_unused]] const Callables& callables) {
+      if constexpr (differentiated<Callables>) {
+        constexpr variable_set reads = form::calls[0].reads;
+        callables.reserve(input_of<reads, q_index>(*this, {}), input_of<reads, p_index>(*this, {}));
+      }
+    };
+    reserve(callables_of(system));
+    if constexpr (has_approximation<System>) reserve(callables_of(system).approximation);
+  }
+
   void set_step(const N& step) {
     h = step;
     times_h_ = step_product<R, N>(h);
