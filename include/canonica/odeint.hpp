@@ -80,6 +80,9 @@ constexpr int order_of() {
 
 }  // namespace detail::odeint
 
+// It holds a stepper, but has no system among its template arguments; see base/target.hpp.
+inline namespace CANONICA_TARGET {
+
 /// A fixed-step Odeint stepper. A step of 0 does nothing. It keeps the rounding carry and the
 /// starting guess for as long as each call goes on from the last; given another state, time, step
 /// or type of system, it acts exactly as a new stepper would. A copy goes on bit for bit as the
@@ -197,6 +200,8 @@ class odeint_stepper {
 
   detail::odeint::memory memory_;
 };
+
+}  // namespace CANONICA_TARGET
 
 template <tableau M, std::copyable State, detail::solver Solver>
 inline constexpr bool detail::odeint::is_own_stepper<odeint_stepper<M, State, Solver>> = true;

@@ -68,6 +68,13 @@ int main(int /*count*/, char** arguments) {
   expect("ensemble", static_cast<bool>(swarm.advance(half, 0.05)));
   expect("member", swarm.q(1)[0] - 2, 1e-13);
 
+  angle q{2}, v{0};
+  expect("in place", cn::steps<method>(pendulum, 0, half / 80, 80, q, v) == cn::status::success);
+  expect("half a period in place", q[0] + 2, 1e-13);
+  auto split = cn::make_integrator<cn::blanes_moan<6>>(pendulum, 0.0, angle{2}, angle{0});
+  expect("splitting", static_cast<bool>(split.advance(half, 0.05)));
+  expect("half a period by a splitting", split.q()[0] + 2, 1e-11);
+
   double x = 1;
   const auto decay = [](double y, double& dy, double /*t*/) { dy = -y; };
   cn::odeint_stepper<cn::gauss<1>, double>{}.do_step(decay, x, 0, 0.5);

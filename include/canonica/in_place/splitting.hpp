@@ -46,7 +46,7 @@ struct plain_splitting {
       repeat<last + 1 - shared, unrolled>([&](std::size_t turn) CANONICA_INLINE {
         const std::size_t n = turn + shared;
         fits = fits && call(table.call[n].moves, time(step, n));
-        if (fits && n < last)
+        if (fits && n != last)
           move<false>(table.call[n].moves, table.call[n].weight, table.drift[n + 1]);
       });
     };

@@ -133,6 +133,16 @@ struct splitting_definition {
 template <class Def>
 concept split_definition = definition<Def> && flow_source<typename Def::flows_type>;
 
+/// Sources for rounded_weights. nvcc 13 would turn weights_of<Def::drifts> into an address.
+template <split_definition Def>
+struct drifts_of {
+  static constexpr const auto& list() { return Def::drifts; }
+};
+template <split_definition Def>
+struct kicks_of {
+  static constexpr const auto& list() { return Def::kicks; }
+};
+
 /// An `array_maker`: the weights in each row, up to the diagonal or to just before it.
 template <array_maker Weights, bool WithDiagonal>
 struct lower_triangle {
@@ -162,10 +172,10 @@ struct splitting_members {
   static constexpr int weight_digits = Digits;
 
  private:
-  using drifts = rounded_weights<weights_of<Def::drifts>, stages>;
-  using kicks = rounded_weights<weights_of<Def::kicks>, stages>;
-  using kick_times = rounded_weights<sums_of<Def::drifts>, stages, 1>;
-  using drift_times = rounded_weights<sums_of<Def::kicks>, stages>;
+  using drifts = rounded_weights<drifts_of<Def>, stages>;
+  using kicks = rounded_weights<kicks_of<Def>, stages>;
+  using kick_times = rounded_weights<sums_of<drifts_of<Def>>, stages, 1>;
+  using drift_times = rounded_weights<sums_of<kicks_of<Def>>, stages>;
   using drift_rows = lower_triangle<drifts, true>;
   using kick_rows = lower_triangle<kicks, false>;
 

@@ -216,9 +216,10 @@ template <const auto& List>
 struct weights_of {
   static constexpr const auto& list() { return List; }
 };
-template <const auto& List>
+template <class Source>
+  requires std::is_empty_v<Source>
 struct sums_of {
-  static constexpr const auto& list() { return partial_sums<List>; }
+  static constexpr const auto& list() { return partial_sums<Source::list()>; }
 };
 
 }  // namespace detail::maths
@@ -250,7 +251,7 @@ constexpr detail::maths::weight_list<Size> symmetric_weights(const Weights&... f
   detail::maths::weight_list<Size> list{{detail::maths::as_weight(first)...}};
   if constexpr (given == outer) {
     weight sum;
-    for (std::size_t k = 0; k < outer; ++k) sum = sum + list.at[k];
+    for (std::size_t k = 0; k != outer; ++k) sum = sum + list.at[k];
     const weight half = sum * weight{-1} + weight{fraction(1, 2)};
     list.at[outer] = Size % 2 == 0 ? half : half + half;
   }

@@ -127,7 +127,9 @@ inline constexpr auto substep_stages = [] {
   if constexpr (split_definition<Def>) {
     return splitting_stages<F, Def::stages>(weights_in<F>(Def::drifts), weights_in<F>(Def::kicks));
   } else {
-    const auto convert = [](const auto& x) { return in_field<F>(x); };
+    // nvcc 13 crashes if this is generic.
+    using from = typename Def::base_definition::field_type;
+    const auto convert = [](const from& x) { return in_field<F>(x); };
     return composed_stages<F, Def::weights.size>(
         converted_scheme<F>(Def::base_definition::value(), convert), weights_in<F>(Def::weights));
   }

@@ -66,8 +66,10 @@ CANONICA_INLINE constexpr void unroll(Body&& body) {
 
 /// body(0), ..., body(N - 1), as straight-line code or as a loop. The body is instantiated once.
 template <std::size_t N, bool Unrolled = true, std::invocable<std::size_t> Body>
-CANONICA_INLINE constexpr void repeat(Body&& body) {
-  if constexpr (Unrolled) {
+CANONICA_INLINE constexpr void repeat([[maybe_unused]] Body&& body) {
+  if constexpr (N == 0) {
+    return;
+  } else if constexpr (Unrolled) {
 #if defined(__clang__) && !defined(__NVCC__)
 #pragma clang loop unroll(full)
 #else

@@ -45,8 +45,8 @@ CANONICA_INLINE inline V fused(const V& a, const V& b, const V& c) {
       return V::from(__builtin_ia32_vfmaddps512_mask(a.v, b.v, c.v, all_16, current_rounding));
 #endif
     V result = c;
-    repeat<lane_count<V>>([&](std::size_t i)
-                              CANONICA_INLINE { result.v[i] = std::fma(a[i], b[i], c[i]); });
+    CANONICA_UNROLL(16)
+    for (std::size_t i = 0; i < lane_count<V>; ++i) result.v[i] = std::fma(a[i], b[i], c[i]);
     return result;
 #endif
   }

@@ -46,10 +46,8 @@ constexpr structure<stored_stages<M>, Form::call_count> find_structure() {
   constexpr std::size_t s = stored_stages<M>;
   const auto& wide = wide_coefficients<M, double>();
   structure<s, Form::call_count> result;
-  if (splitting<M>) {
-    result.is_explicit = true;
-    return result;
-  }
+  result.is_explicit = splitting<M>;
+  if (result.is_explicit) return result;
   for (std::size_t i = 0; i < s; ++i) {
     if (wide.q.step_weight[i] == 0 || wide.p.step_weight[i] == 0) result.has_zero_weight = true;
     for (std::size_t j = 0; j < s; ++j) {
