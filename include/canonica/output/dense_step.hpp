@@ -215,7 +215,7 @@ class dense_step {
         miss += magnitude<R>((part.components()[k] - end[k]) + part.change[k]);
         size += magnitude(end[k]) + magnitude(part.change[k]);
       }
-      same = same && (miss / size) * (miss / size) <= epsilon<R>();
+      same = same && is_below_root(bounded_ratio(miss, size), epsilon<R>());
     });
     return same;
   }
@@ -250,7 +250,7 @@ class dense_step {
               magnitude<R>(side.h * E::method().of(V).weight[i] * slope[k] - part.increment(i, k));
           size += magnitude(part.components()[k]) + magnitude(part.increment(i, k));
         }
-        same = same && (miss / size) * (miss / size) <= epsilon<R>();
+        same = same && is_below_root(bounded_ratio(miss, size), epsilon<R>());
       }
     });
     return same;

@@ -152,7 +152,7 @@ class refinement {
         const R* const row = polynomial.row(n);
         const R size =
             magnitude(part.components()[k]) + magnitude(row[0]) + magnitude(row[1]) + tiny<R>();
-        largest = larger<R>(largest, change / size);
+        largest = larger<R>(largest, bounded_ratio(change, size));
         zero_if_finite += change * 0;
       }
     };

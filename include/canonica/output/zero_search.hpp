@@ -235,7 +235,7 @@ class zero_search {
     if (state.side == 0 || b.x != 1 || a.x == 1) return;
     const R slope = (magnitude(a.g) - magnitude(b.g)) / (b.x - a.x);
     if (!(slope > 0)) return;
-    const R short_by = magnitude(b.g) / slope;
+    const R short_by = bounded_ratio(magnitude(b.g), slope);
     if (short_by * short_by > epsilon<R>()) return;
     const R noise = g_.noise(1);
     if (2 * magnitude(b.g) <= noise)

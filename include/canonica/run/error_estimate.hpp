@@ -145,8 +145,9 @@ class spectral_estimate {
     // Any one term may vanish by symmetry, so the last three are set against the first two.
     const C scale = C(1) / (mean + trend * C(inverse_rate_) + C(tiny<R>()));
     const C before_last = term<V, C>(equations, k, terms - 2);
-    C excess = C(weight_[0]) * (defect * scale) + C(weight_[1]) * (last * scale) +
-               C(weight_[2]) * (before_last * scale);
+    C excess = C(weight_[0]) * bounded_product(defect, scale) +
+               C(weight_[1]) * bounded_product(last, scale) +
+               C(weight_[2]) * bounded_product(before_last, scale);
     // The noise of a slope that is a difference of larger terms does not shrink with the step. It
     // must not hold the steps down where it cannot change the component.
     const C harmless =
@@ -154,7 +155,7 @@ class spectral_estimate {
     const C tail = defect + last + before_last;
     const C allowed = -larger<C>(-harmless, C(C(R(-resolved_tail)) * (mean + trend)));
     if (any_lane(tail < excess * allowed)) [[unlikely]]
-      assign_where(tail < excess * allowed, excess, C(tail / allowed));
+      assign_where(tail < excess * allowed, excess, bounded_ratio(tail, allowed));
     return {excess, defect, last, C(last + before_last), C(mean + trend)};
   }
 
@@ -223,12 +224,13 @@ class doubling_estimate {
     R error = difference<V>(equations, k, motion);
     if (rough) error += half_defect / R(2 * E::s * E::s);
     const R size = magnitude(part.components()[k]) + motion + reach;
-    R excess = error / (tolerance_ * size + tiny<R>());
+    R excess = bounded_ratio<R>(error, tolerance_ * size + tiny<R>());
     if constexpr (E::form::second_order) {
       const R q_error = difference<q_index>(equations, k, R(h * size));
       excess = larger<R>(
-          excess,
-          q_error / (tolerance_ * (magnitude(equations.q.components()[k]) + h * size) + tiny<R>()));
+          excess, bounded_ratio<R>(
+                      q_error, tolerance_ * (magnitude(equations.q.components()[k]) + h * size) +
+                                   tiny<R>()));
       error = larger<R>(error, q_error / h);
     }
     return {excess, error, motion, rough};

@@ -24,7 +24,8 @@ CANONICA_INLINE inline void each_slope(const E& equations, const auto& body) {
 /// Whether noise of this relative size leaves a third of the digits.
 template <real R>
 bool is_faint(const R& noise) {
-  return noise * noise * noise <= epsilon<R>();
+  const R size = smaller<R>(noise, 1);
+  return size * size * size <= epsilon<R>();
 }
 
 /// A slope is pure noise if its uncertainty is at least this fraction of it.
@@ -45,7 +46,7 @@ class noise_meter {
   CANONICA_RARE void measure(Stepper& main, const R& longest, R* known) {
     // Both a motion that dies away and a collision drown the slopes in noise. Only the collision
     // also makes the steps vanish, and it must not be stepped over.
-    may_collide_ = is_faint<R>(magnitude(main.equations.h) / (longest + tiny<R>()));
+    may_collide_ = is_faint(bounded_ratio<R>(magnitude(main.equations.h), longest + tiny<R>()));
     side_type& side = copy_of(main);
     if (may_collide_) gather_stages(side.equations);
     if (noise_probe(side.equations).is_repeatable()) {
@@ -106,7 +107,8 @@ class noise_meter {
   /// Keeps the `noise` of the change of component n in a step of length h, unless it is the loud
   /// noise that comes before a collision.
   void keep(R* known, std::size_t n, const R& noise, const R& h) const {
-    if (!may_collide_ || pure_noise * noise >= motions_[n] || is_faint<R>(noise / motions_[n]))
+    if (!may_collide_ || pure_noise * noise >= motions_[n] ||
+        is_faint(bounded_ratio(noise, motions_[n])))
       known[n] = larger<R>(known[n], noise / magnitude(h));
   }
 

@@ -266,7 +266,7 @@ class step_controller {
     control.last_limit = binding ? limit : R(0);
     // On the way into an encounter the limit goes on falling (Gustafsson 1994).
     const R expected = shrinking && limit < before
-                           ? R(limit * larger<R>(limit / before, R(steepest_trend)))
+                           ? R(limit * larger<R>(bounded_ratio(limit, before), R(steepest_trend)))
                            : limit;
 
     if (control.hold > 0) --control.hold;

@@ -112,7 +112,7 @@ class step_judge {
         // A rejected step can be wild. So it is believed only as far as the start slope bears it
         // out, unless the component has no size of its own to go by.
         const R change = magnitude(part.change[k]);
-        const R size = magnitude(part.components()[k]) / (change + tiny<R>());
+        const R size = bounded_ratio<R>(magnitude(part.components()[k]), change + tiny<R>());
         const R linear = magnitude<R>(equations.h * control.rows[first + k]);
         reach = larger(reach, size * size <= epsilon<R>() ? change : smaller(change, linear));
       }
@@ -218,7 +218,7 @@ class step_judge {
         const R& y = part.components()[k];
         const R before = magnitude(y) + magnitude<R>(equations.h * start[k]);
         const R after = magnitude<R>(y + part.change[k]) + magnitude<R>(equations.h * end[k]);
-        if (after < before) control.rows[2 * count_ + first + k] *= after / before;
+        if (after < before) control.rows[2 * count_ + first + k] *= bounded_ratio(after, before);
       }
     });
   }
@@ -277,14 +277,14 @@ class step_judge {
         }
         result.excess = larger(result.excess, excess);
         if (!(excess > 1)) continue;
-        result.tolerable &= (uncertainty / size) * (uncertainty / size) <= epsilon<R>();
+        result.tolerable &= is_below_root(bounded_ratio(uncertainty, size), epsilon<R>());
         // A first rejection is seldom due to noise, unless that was nearly as loud before.
         may_be_noise |= doubling && (doubtful || uncertainty < pure_noise * h * noise[k]);
         if (!rough) continue;
         result.rough = true;
-        result.roughness =
-            larger<R>(result.roughness,
-                      negligible || lost_in_largest ? tiny<R>() : R(uncertainty / largest_motion));
+        result.roughness = larger<R>(
+            result.roughness,
+            negligible || lost_in_largest ? tiny<R>() : bounded_ratio(uncertainty, largest_motion));
         may_be_noise = true;
       }
     });

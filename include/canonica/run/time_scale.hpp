@@ -24,8 +24,10 @@ typename E::R time_scale(const E& equations, const typename E::q_type& dq,
   std::vector<R> scales;
   const auto scan = [&](const auto& part, const auto& slope, bool twice) {
     for (std::size_t k = 0; k < part.size(); ++k) {
-      if (flat<R>(slope)[k] == 0) continue;
-      const R ratio = magnitude<R>(part.components()[k] / flat<R>(slope)[k]);
+      const R size = magnitude(part.components()[k]);
+      const R speed = magnitude(flat<R>(slope)[k]);
+      if (speed <= size * (tiny<R>() * epsilon<R>())) continue;  // the time would overflow
+      const R ratio = size / speed;
       if (ratio > 0 && is_finite(ratio)) scales.push_back(twice ? R(sqrt(ratio)) : ratio);
     }
   };

@@ -73,7 +73,7 @@ class approximate_iteration {
         forecast.interrupt();
         // Rounding makes a round look slower than it is, so it is heeded only for want of better.
         if (moved_before > 0 && (moved > rounding || !measured)) {
-          round_rate = moved / moved_before;
+          round_rate = bounded_ratio(moved, moved_before);
           measured = true;
         }
         if (moved > 0 && round_rate > R(slowest_round * slowest_round)) return give_up(moved);

@@ -126,7 +126,7 @@ class careful_iteration {
         const R allowed = R(band_) * unit + (noise_life_ > 0 ? R(gain * noise[k]) : R(0));
         for (std::size_t i = 0; i < E::s; ++i) {
           const R distance = magnitude<R>(next[i] - part.stage(i, k));
-          result.relative = larger<R>(result.relative, distance / unit);
+          result.relative = larger<R>(result.relative, bounded_ratio(distance, unit));
           result.absolute = larger(result.absolute, distance);
           if (always || distance > allowed) {
             part.set_stage(i, k, next[i]);

@@ -42,8 +42,13 @@ class momentum_update {
     for (std::size_t k = 0, count = q.size(); k < count; ++k) {
       const R slope[2]{early * q.increment(0, k), late * q.increment(last, k)};
       const R momentum[2]{p.stage(0, k), p.stage(last, k)};
-      const R cross = slope[0] * momentum[1];
-      if (!(magnitude<R>(cross - slope[1] * momentum[0]) <=
+      // In large units a slope times a momentum would overflow. One factor keeps their ratio.
+      const R size = magnitude(momentum[0]) + magnitude(momentum[1]);
+      R unit = 1;
+      if (size > 1 / least_ratio<R>()) [[unlikely]]
+        unit = 1 / (size + 1);
+      const R cross = slope[0] * (unit * momentum[1]);
+      if (!(magnitude<R>(cross - slope[1] * (unit * momentum[0])) <=
             most_mismatch * epsilon<R>() * magnitude(cross) + tiny<R>())) {
         return;
       }

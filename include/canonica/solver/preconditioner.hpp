@@ -69,17 +69,19 @@ class preconditioner {
     V product = -R(0);
     V response = -R(0);
     each_sample([&](std::size_t n, const V& stage, const V& force, const R& scale) CANONICA_INLINE {
-      const V dq = (stage - std::exchange(stages_[n], stage)) * V(scale);
-      const V df = (force - std::exchange(forces_[n], force)) * times_h2 * V(scale);
+      const V dq = bounded_product<V>(stage - std::exchange(stages_[n], stage), scale);
+      const V df = bounded_product<V>((force - std::exchange(forces_[n], force)) * times_h2, scale);
       moved += dq * dq;
       product -= df * dq;
       response += df * df;
     });
     const R size = fold_lanes<plus, 1>(moved);
-    const R inverse = 1 / size;
-    const R plain = fold_lanes<plus, 1>(response) * inverse * tables.radius * tables.radius;
+    const R force_size = fold_lanes<plus, 1>(response);
+    // The samples may all be at rest.
+    const R inverse = 1 / larger(size, larger(force_size * least_ratio<R>(), tiny<R>()));
+    const R plain = force_size * inverse * tables.radius * tables.radius;
     // The squared change of the stages, and the factor by which a sweep reduces it.
-    const R rate = was_plain ? plain : R(size * inverse_size_);
+    const R rate = smaller<R>(was_plain ? plain : bounded_product(size, inverse_size_), 1);
     change_ = was_plain ? change : R(change_ * rate);
     inverse_size_ = inverse;
     if (!(rate < R(slowest * slowest)) || !(change_ * rate * rate > goal)) return;

@@ -9,7 +9,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include <canonica/simd/pack.hpp>
+#include <canonica/simd/bounded.hpp>
 #include <canonica/step/rounding_level.hpp>
 
 namespace canonica::detail {
@@ -125,12 +125,12 @@ class error_forecast {
   CANONICA_INLINE void follow(const R& change) {
     // A change that is partly flips still bounds the rate.
     if (last_ > 0 && (change > visible_ || rate_ == 0)) {
-      const R ratio = change / last_;
+      const R ratio = bounded_ratio(change, last_);
       rate_ = larger(ratio, ratio_);
       ratio_ = ratio;
     }
     last_ = change > visible_ ? change : R(0);
-    error_ = change > visible_ || error_ == 0 ? change : R(error_ * rate());
+    error_ = change > visible_ || error_ == 0 ? change : next_error();
   }
 
   /// Says that the next change does not follow from the last, since the equations have changed.
@@ -141,12 +141,12 @@ class error_forecast {
 
   /// Whether the squared error of the increments is known to be at most `level`.
   [[nodiscard]] CANONICA_INLINE bool is_below(const R& level) const {
-    return rate() > 0 && (ahead_ ? R(error_ * rate()) : error_) <= level;
+    return rate() > 0 && (ahead_ ? next_error() : error_) <= level;
   }
 
   /// The same after one more sweep.
   [[nodiscard]] CANONICA_INLINE bool will_be_below(const R& level) const {
-    return rate() > 0 && is_below(level / rate());
+    return rate() > 0 && is_below(bounded_ratio(level, rate()));
   }
 
   [[nodiscard]] CANONICA_INLINE bool is_negligible() const {
@@ -159,6 +159,8 @@ class error_forecast {
   }
 
  private:
+  [[nodiscard]] CANONICA_INLINE R next_error() const { return bounded_product(error_, rate()); }
+
   /// A stage value that changes by less than a unit of rounding flips or not, and the root mean
   /// square of that is more than the change. This many units are beyond that.
   static constexpr std::size_t visible_rounding = 8;
@@ -182,7 +184,7 @@ enum class quick_result : std::uint8_t {
 template <real R>
 CANONICA_INLINE inline quick_result result_of(const stopping_rule<R>& rule, const R& change) {
   if (!rule.given_up) return quick_result::converged;
-  return change * change < epsilon<R>() ? quick_result::near_solution : quick_result::diverged;
+  return is_below_root(change, epsilon<R>()) ? quick_result::near_solution : quick_result::diverged;
 }
 
 /// Calls sweep(first), which returns the squared relative change of the stages, until the rule ends

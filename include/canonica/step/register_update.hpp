@@ -97,7 +97,7 @@ CANONICA_INLINE inline R update_register(Target& target, const stage_matrix<R, L
           CANONICA_KEEP_ORDER
           if constexpr (second_order) offset = velocity.times_h(offset, V(carry[k]));
           const V next = V(value[k]) + offset;
-          const V relative = (next - stage[k]) * V(scale[k]);
+          const V relative = bounded_product<V>(next - stage[k], scale[k]);
           // Two sums take turns, so that neither is waited for.
           squares[0] = std::exchange(squares[1], V(squares[0] + relative * relative));
           store(stage + k, next);

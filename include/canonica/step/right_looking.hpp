@@ -64,7 +64,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
       if constexpr (!Places) continue;
       if constexpr (second_order) sum[0] = velocity.times_h(sum[0], V(carry[k]));
       const V next = V(value[k]) + sum[0];
-      const V relative = (next - stage[k]) * V(scale[k]);
+      const V relative = bounded_product<V>(next - stage[k], scale[k]);
       squares += relative * relative;
       store(stage + k, next);
     }

@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <type_traits>
 
+#include <canonica/simd/bounded.hpp>
 #include <canonica/step/structure.hpp>
 #include <canonica/step/variable.hpp>
 
@@ -111,7 +112,8 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
       offset = velocity.times_h(offset, S(load<C>(target.carry.data() + at(n))));
     const S next = S(load<C>(target.components() + at(n))) + offset;
     V* const slot = flat<V>(target.stages[first + b]) + at(n);
-    const S relative = (next - load<S>(slot)) * S(load<C>(target.inverse_scale.data() + at(n)));
+    const S relative =
+        bounded_product<S>(next - load<S>(slot), S(load<C>(target.inverse_scale.data() + at(n))));
     squares[n % 2] += relative * relative;
     store(slot, next);
   });

@@ -71,9 +71,11 @@ class multiplier_search {
     const std::size_t n = length(q_);
     const R largest = largest_magnitude<R>(n, elements(flat<R>(q_)));
     const R size = largest > 0 ? largest : R(1);
-    const R speed =
-        largest_magnitude<R>(n, elements(flat<R>(dq_))) +
-        sqrt(R(size * largest_magnitude<R>(n, [&](auto k) { return acceleration(k); })));
+    const R pull = largest_magnitude<R>(n, [&](auto k) { return acceleration(k); });
+    // In large units the product would overflow.
+    const R unit = size > 1 / least_ratio<R>() ? size : R(1);
+    const R speed = largest_magnitude<R>(n, elements(flat<R>(dq_))) +
+                    unit * sqrt(R((size / unit) * (pull / unit)));
     return speed > 0 ? R(size / speed) : R(1);
   }
 
@@ -90,7 +92,7 @@ class multiplier_search {
       const R gap = surface_.schur.norm([&](std::size_t i) { return R(coarse[i] - fine[i]); });
       const R size = surface_.schur.norm(elements(fine.data())) + of_forces + tiny<R>();
       // The second term is the rounding, which two values may share by chance.
-      const R error = gap / size + epsilon<R>() * longest / interval;
+      const R error = bounded_ratio(gap, size) + epsilon<R>() * longest / interval;
       if (all_finite(coarse) && all_finite(fine) && error < least_error) {
         least_error = error;
         best = interval;

@@ -166,7 +166,7 @@ class newton_correction {
         part.set_stage(i, k, next);
       }
       size += magnitude(start) + coupled_size(n);
-      result.each = larger<R>(result.each, distance / size);
+      result.each = larger<R>(result.each, bounded_ratio(distance, size));
       result.overall = larger<W>(result.overall, W(distance) / unit_[n]);
       largest = larger<W>(largest, W(size) / unit_[n]);
     });
