@@ -62,6 +62,8 @@ CANONICA_AD_STEPWISE(floor)
 CANONICA_AD_STEPWISE(ceil)
 CANONICA_AD_STEPWISE(round)
 CANONICA_AD_STEPWISE(trunc)
+CANONICA_AD_STEPWISE(rint)
+CANONICA_AD_STEPWISE(nearbyint)
 #undef CANONICA_AD_STEPWISE
 
 template <active D>
@@ -101,6 +103,25 @@ CANONICA_INLINE constexpr D fmin(const A& a, const B& b) {
 template <class A, class B, active D = result<A, B>>
 CANONICA_INLINE constexpr D fmax(const A& a, const B& b) {
   return D::blend(a < b || D(a) != D(a), b, a);
+}
+
+/// The derivatives are those of a b + c. The value is rounded once, if its type has an fma.
+template <class A, class B, class C>
+  requires(active<A> || active<B> || active<C>) &&
+          requires(const A& a, const B& b, const C& c) { a* b + c; }
+CANONICA_INLINE constexpr auto fma(const A& a, const B& b, const C& c) {
+  using elementary::fma;
+  using D = decltype(a * b + c);
+  using T = value_of<D>;
+  D sum;
+  if constexpr (operands<A, B>) {
+    sum = a * b + c;
+  } else {
+    sum = T(as_constant<T>(a) * as_constant<T>(b)) + c;
+  }
+  if constexpr (requires(const T& x) { fma(x, x, x); })
+    sum.value = fma(T(primal<D>(a)), T(primal<D>(b)), T(primal<D>(c)));
+  return sum;
 }
 
 /// x^n by squaring, which is right for a base of any sign and needs no logarithm.

@@ -81,6 +81,12 @@ class nearest_whole {
   V shifted_;
 };
 
+/// Keeps the lanes that a formula is not for from overflowing in it.
+template <packed V>
+CANONICA_INLINE inline V zero_unless(const typename V::mask_type& ordinary, const V& x) {
+  return V::blend(ordinary, x, V(0));
+}
+
 /// `result`, but Function(arguments...) in the lanes that are not `ordinary`.
 template <auto Function, packed V, std::same_as<V>... Arguments>
 [[gnu::noinline, gnu::cold, gnu::const]] V with_other_lanes(typename V::mask_type ordinary,

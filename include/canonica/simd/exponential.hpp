@@ -55,9 +55,11 @@ CANONICA_INLINE inline V scaled(const nearest_whole<V>& n, const V& excess) {
 }
 
 template <packed V>
-CANONICA_INLINE inline V exp(const V& x) {
+CANONICA_INLINE inline V exp(const V& argument) {
   using T = typename V::value_type;
   using constants = exponential_constants<T>;
+  // Far below this the polynomial would overflow, although the result is a harmless zero.
+  const V x = larger(V(-2 * constants::largest_argument), argument);
   const nearest_whole<V> n(x, std::numbers::log2e_v<T>);
   const V r = x - n.value() * constants::ln2_high;
   const V r2 = r * r;
@@ -65,8 +67,8 @@ CANONICA_INLINE inline V exp(const V& x) {
   // every x with this n, which is a bias.
   const V d = n.value() * -constants::ln2_low;
   const V excess = r + ((d + d * r) + (r2 + d * r2) * polynomial_at(constants::p, r));
-  return or_else<constants::library_exp>(magnitude(x) <= constants::largest_argument,
-                                         scaled(n, excess), x);
+  return or_else<constants::library_exp>(magnitude(argument) <= constants::largest_argument,
+                                         scaled(n, excess), argument);
 }
 
 /// x = 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt 2, and s = f / (2 + f).
@@ -108,10 +110,12 @@ inline constexpr int largest_vector_exponent = 32;
 /// x^y. Every product that must be exact is one of two leading halves, so it does not matter
 /// whether the compiler fuses it.
 template <packed V>
-CANONICA_INLINE inline V general_power(const V& x, const V& y) {
+CANONICA_INLINE inline V general_power(const V& x, const V& exponent) {
   using T = typename V::value_type;
   using constants = exponential_constants<T>;
   const auto [k, f, s, positive] = log_argument<V>(x);
+  const auto moderate = magnitude(exponent) <= largest_vector_exponent;
+  const V y = zero_unless(moderate, exponent);
   const V s2 = s * s;
   const V s3 = s * s2;
 
@@ -133,9 +137,9 @@ CANONICA_INLINE inline V general_power(const V& x, const V& y) {
   const V r = large + (small + (y * s3) * polynomial_at(constants::q, s2));
   const V excess = r + (r * r) * polynomial_at(constants::p, r);
 
-  const auto ordinary = positive && magnitude(y) <= largest_vector_exponent &&
-                        magnitude(y * estimate) <= constants::largest_argument;
-  return or_else<constants::library_pow>(ordinary, scaled(n, excess), x, y);
+  const auto ordinary =
+      positive && moderate && magnitude(y * estimate) <= constants::largest_argument;
+  return or_else<constants::library_pow>(ordinary, scaled(n, excess), x, exponent);
 }
 
 }  // namespace canonica::detail

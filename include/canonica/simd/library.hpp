@@ -59,6 +59,10 @@ inline constexpr bool vector_call =
     false;
 #endif
 
+/// Whether the call raises only the flags of the C library. The code for AVX-512 suppresses others.
+template <packed V>
+inline constexpr bool is_quiet = !vector_call<V> || sizeof(V) == 64;
+
 /// libmvec relies on this. In other modes its tan, for one, can be wrong in every digit.
 CANONICA_INLINE inline bool rounds_to_nearest() {
   static const volatile double negligible = 0x1p-60;

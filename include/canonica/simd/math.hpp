@@ -2,6 +2,7 @@
 // within 4 units in the last place, and the result in a lane depends on that lane alone.
 #pragma once
 
+#include <bit>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
@@ -9,9 +10,11 @@
 #include <type_traits>
 
 #include <canonica/simd/exponential.hpp>
+#include <canonica/simd/fused.hpp>
 #include <canonica/simd/library.hpp>
 #include <canonica/simd/pack.hpp>
 #include <canonica/simd/trig.hpp>
+#include <canonica/simd/whole.hpp>
 
 namespace canonica::detail {
 
@@ -28,25 +31,59 @@ using common_pack = std::conditional_t<packed<A>, A, B>;
   CANONICA_INLINE inline V name(const V& x) { \
     return library::name(x);                  \
   }
+// libmvec runs all its formulas on every lane. Where one of them would raise a flag although the
+// result is fine, it is given another argument, and the lane is left to the C library.
+#define CANONICA_FROM_LIBRARY_ABOVE(name, least)                                             \
+  template <simd_real T>                                                                     \
+  T name##_of_lane(T x) {                                                                    \
+    return std::name(x);                                                                     \
+  }                                                                                          \
+  template <packed V>                                                                        \
+  CANONICA_INLINE inline V name(const V& x) {                                                \
+    if constexpr (library::is_quiet<V>) return library::name(x);                             \
+    using T = typename V::value_type;                                                        \
+    constexpr T large = std::same_as<T, float> ? T(0x1p20) : T(0x1p64);                      \
+    const auto ordinary = x > (least) && x < large;                                          \
+    return or_else<name##_of_lane<T>>(ordinary, library::name(V::blend(ordinary, x, 2)), x); \
+  }
 // clang-format off
-CANONICA_FROM_LIBRARY(tan) CANONICA_FROM_LIBRARY(asin) CANONICA_FROM_LIBRARY(acos)
-CANONICA_FROM_LIBRARY(atan) CANONICA_FROM_LIBRARY(sinh) CANONICA_FROM_LIBRARY(cosh)
-CANONICA_FROM_LIBRARY(tanh) CANONICA_FROM_LIBRARY(asinh) CANONICA_FROM_LIBRARY(acosh)
-CANONICA_FROM_LIBRARY(atanh) CANONICA_FROM_LIBRARY(exp2) CANONICA_FROM_LIBRARY(expm1)
-CANONICA_FROM_LIBRARY(log2) CANONICA_FROM_LIBRARY(log10) CANONICA_FROM_LIBRARY(log1p)
+CANONICA_FROM_LIBRARY(asin) CANONICA_FROM_LIBRARY(acos) CANONICA_FROM_LIBRARY(sinh)
+CANONICA_FROM_LIBRARY(cosh) CANONICA_FROM_LIBRARY(tanh) CANONICA_FROM_LIBRARY(atanh)
+CANONICA_FROM_LIBRARY(exp2) CANONICA_FROM_LIBRARY(log2) CANONICA_FROM_LIBRARY(log10)
 CANONICA_FROM_LIBRARY(cbrt) CANONICA_FROM_LIBRARY(erf) CANONICA_FROM_LIBRARY(erfc)
+CANONICA_FROM_LIBRARY_ABOVE(tan, -large) CANONICA_FROM_LIBRARY_ABOVE(atan, -large)
+CANONICA_FROM_LIBRARY_ABOVE(asinh, -large) CANONICA_FROM_LIBRARY_ABOVE(acosh, 1)
+CANONICA_FROM_LIBRARY_ABOVE(expm1, -large) CANONICA_FROM_LIBRARY_ABOVE(log1p, -large)
 static_assert(true);  // ends the list for clang-format, which would indent what follows
 // clang-format on
+#undef CANONICA_FROM_LIBRARY_ABOVE
 #undef CANONICA_FROM_LIBRARY
+
+template <simd_real T>
+T atan2_of_lane(T y, T x) {
+  return std::atan2(y, x);
+}
+
+template <simd_real T>
+T hypot_of_lane(T x, T y) {
+  return std::hypot(x, y);
+}
 
 template <class A, class B, packed V = common_pack<A, B>>
 CANONICA_INLINE inline V atan2(const A& y, const B& x) {
-  return library::atan2(V(y), V(x));
+  if constexpr (library::is_quiet<V>) return library::atan2(V(y), V(x));
+  const auto ordinary = V(x) != 0 || V(y) != 0;
+  const V angle = library::atan2(V(y), V::blend(ordinary, x, 1));
+  return or_else<atan2_of_lane<typename V::value_type>>(ordinary, angle, V(y), V(x));
 }
 
 template <class A, class B, packed V = common_pack<A, B>>
 CANONICA_INLINE inline V hypot(const A& x, const B& y) {
-  return library::hypot(V(x), V(y));
+  if constexpr (library::is_quiet<V>) return library::hypot(V(x), V(y));
+  const V size = larger(magnitude(V(x)), magnitude(V(y)));
+  const auto ordinary = size > 0x1p-60 && size < 0x1p60;  // its square must fit a float
+  const V length = library::hypot(V::blend(ordinary, x, 1), V::blend(ordinary, y, 1));
+  return or_else<hypot_of_lane<typename V::value_type>>(ordinary, length, V(x), V(y));
 }
 
 template <class A, class B, packed V = common_pack<A, B>>
@@ -73,30 +110,20 @@ CANONICA_INLINE inline V fmax(const A& x, const B& y) {
   return V::blend(V(x) < V(y) || V(x) != V(x), y, x);
 }
 
-template <packed V>
-CANONICA_INLINE inline V trunc(const V& x) {
-  constexpr auto whole = binary_format<V>::whole;
-  const V size = magnitude(x);
-  const V rounded = (size + whole) - whole;  // up or down, in any rounding mode
-  const V cut = V::blend(rounded > size, rounded - 1, rounded);
-  return with_sign_of(V::blend(size < whole, cut, size), x);
-}
-
-template <packed V>
-CANONICA_INLINE inline V floor(const V& x) {
-  const V cut = trunc(x);
-  return V::blend(cut > x, cut - 1, cut);
-}
-
-template <packed V>
-CANONICA_INLINE inline V ceil(const V& x) {
-  return -floor(-x);
-}
-
-template <packed V>
-CANONICA_INLINE inline V round(const V& x) {
-  const V cut = trunc(x);
-  return V::blend(magnitude(x - cut) >= 0.5, cut + with_sign_of(V(1), x), cut);
+/// Rounded once on every processor. One without the instruction calls the C library for each lane.
+template <class A, class B, class C,
+          packed V = std::conditional_t<packed<A>, A, std::conditional_t<packed<B>, B, C>>>
+  requires std::convertible_to<A, V> && std::convertible_to<B, V> && std::convertible_to<C, V>
+CANONICA_INLINE inline V fma(const A& a, const B& b, const C& c) {
+  const V x = a;
+  const V y = b;
+  V sum = c;
+  if constexpr (has_fused_instruction) {
+    return fused(x, y, sum);
+  } else {
+    for (std::size_t i = 0; i < lane_count<V>; ++i) sum.v[i] = std::fma(x[i], y[i], sum[i]);
+    return sum;
+  }
 }
 
 /// The instruction is named because errno keeps compilers from vectorising std::sqrt.
@@ -130,17 +157,23 @@ CANONICA_INLINE inline V small_power(const V& x, int halves) {
   using T = typename V::value_type;
   const int count = halves < 0 ? -halves : halves;
   const bool has_root = count % 2 != 0;
+  // The product must not overflow where its inverse merely underflows.
+  using format = binary_format<V>;
+  const int octaves = count > 2 ? 2 * format::bias / count : format::bias;
+  const auto power = static_cast<typename format::word>(format::bias + octaves);
+  const auto moderate = magnitude(x) < std::bit_cast<T>(power << format::fraction_bits);
+  const V base = halves < -2 ? V::blend(moderate, x, V(1)) : x;
   V product = has_root ? sqrt(x) : V(1);
-  if ((count & 2) != 0) product *= x;
-  if ((count & 4) != 0) product *= x * x;
-  if ((count & 8) != 0) product = (x * x) * (x * x);
+  if ((count & 2) != 0) product *= base;
+  if ((count & 4) != 0) product *= base * base;
+  if ((count & 8) != 0) product = (base * base) * (base * base);
   if (!has_root && halves >= 0) return product;
   if (has_root) product = magnitude(product);  // the root of -0 is -0
   // The product may leave the range although its inverse does not, and -infinity has no root.
   const V size = magnitude(product);
   auto ordinary = x >= -std::numeric_limits<T>::max();
   if (halves < 0) {
-    ordinary = size >= std::numeric_limits<T>::min() && size < std::numeric_limits<T>::max();
+    ordinary = size >= std::numeric_limits<T>::min() && moderate;
     product = 1 / product;
   }
   return or_else<exponential_constants<T>::library_pow>(ordinary, product, x, V(T(halves) / 2));

@@ -56,6 +56,8 @@ CANONICA_INLINE inline V sine_or_cosine(const V& x) {
   const V n = quadrant.value();
   V r = ((x - n * k.half_pi[0]) - n * k.half_pi[1]) - n * k.half_pi[2];
   if constexpr (trig_constants<T>::parts > 3) r -= n * k.half_pi[3];
+  const auto ordinary = magnitude(x) <= T(1LL << trig_constants<T>::turn_bits);
+  r = zero_unless(ordinary, r);
   const V r2 = r * r;
   const V sine = r + (r * r2) * polynomial_at(k.sine, r2);
   const V cosine = 1 + ((r2 * r2) * polynomial_at(k.cosine, r2) - r2 * 0.5);
@@ -66,8 +68,7 @@ CANONICA_INLINE inline V sine_or_cosine(const V& x) {
   const auto odd = from_bits<V>(turn & (sign / 2)) != 0;
   V result = from_bits<V>(bits_of(V::blend(odd, cosine, sine)) ^ (turn & sign));
   if constexpr (!Cosine) result = V::blend(x == 0, x, result);  // a sum loses the sign of zero
-  return or_else<trig_by_library<Cosine, T>>(magnitude(x) <= T(1LL << trig_constants<T>::turn_bits),
-                                             result, x);
+  return or_else<trig_by_library<Cosine, T>>(ordinary, result, x);
 }
 
 template <packed V>
