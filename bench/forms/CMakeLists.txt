@@ -1,1 +1,1 @@
-canonica_add_benchmark(forms hamiltonian.cpp chain.cpp functions.cpp gradients.cpp)
+canonica_add_benchmark(forms hamiltonian.cpp chain.cpp functions.cpp gradients.cpp table.cpp)

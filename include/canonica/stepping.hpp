@@ -5,6 +5,8 @@
 #include <canonica/version.hpp>
 
 #include <canonica/autodiff/dual.hpp>
+#include <canonica/autodiff/each_lane.hpp>
+#include <canonica/autodiff/lookup.hpp>
 #include <canonica/in_place/step.hpp>
 #include <canonica/problem/approximation.hpp>
 #include <canonica/problem/hamiltonian.hpp>
