@@ -34,13 +34,12 @@ CANONICA_INLINE constexpr bool is_below_root(const R& x, const R& level) {
   return size * size < level;
 }
 
-/// `factor`, which is not negative, lowered if its product with x would be near the bound or
-/// beyond.
+/// x, which is not negative, lowered if its product with `other` would be near the bound or beyond.
 ///
 /// The first byte of a number holds its sign and the first seven bits of its exponent. Limiting
-/// that byte takes three integer instructions, and none of the units that multiply.
+/// that byte takes one integer instruction, and two more that depend on `other` alone.
 template <packed V>
-CANONICA_INLINE inline V limited_factor(const V& x, const V& factor) {
+CANONICA_INLINE inline V limited_factor(const V& x, const V& other) {
   using format = binary_format<V>;
   using word = typename format::word;
   using bytes = typename vector_extension<unsigned char, sizeof(V)>::type;
@@ -48,22 +47,23 @@ CANONICA_INLINE inline V limited_factor(const V& x, const V& factor) {
   constexpr int octaves = 1 << (place - format::fraction_bits);
   // A number with the first byte n is below 2^((n + 1) octaves - bias).
   constexpr word most = (ratio_bits<typename format::real> + 2 * format::bias) / octaves - 2;
-  const auto limit = (bytes)((((most + 1) << place) - 1) - (bits_of(x) & (word{0x7f} << place)));
-  const auto given = (bytes)factor.v;
+  const auto limit =
+      (bytes)((((most + 1) << place) - 1) - (bits_of(other) & (word{0x7f} << place)));
+  const auto given = (bytes)x.v;
   return V::from((typename V::vector)(given < limit ? given : limit));
 }
 
 template <simd_real R>
-CANONICA_INLINE inline R limited_factor(const R& x, const R& factor) {
+CANONICA_INLINE inline R limited_factor(const R& x, const R& other) {
   using V = pack<R, smallest_register_bytes / sizeof(R)>;
-  return limited_factor(V(x), V(factor))[0];
+  return limited_factor(V(x), V(other))[0];
 }
 
 /// x * factor for a factor >= 0, but within the bound. NaN and infinity in x pass.
 template <lanes V>
 CANONICA_INLINE inline V bounded_product(const V& x, const V& factor) {
   if constexpr (in_register<V>) {
-    return x * limited_factor(x, factor);
+    return x * limited_factor(factor, x);
   } else if constexpr (builtin_real<V>) {
     constexpr V bound = 1 / least_ratio<V>();
     const V size = magnitude(x);
@@ -72,6 +72,17 @@ CANONICA_INLINE inline V bounded_product(const V& x, const V& factor) {
     return x < 0 ? -bound : bound;
   } else {
     return x * factor;  // the arithmetic of a class sets no flag
+  }
+}
+
+/// The same up to its sign, and cheaper where one factor serves several x. NaN and infinity may
+/// come out as the bound.
+template <lanes V>
+CANONICA_INLINE inline V bounded_size(const V& x, const V& factor) {
+  if constexpr (in_register<V>) {
+    return limited_factor(magnitude(x), factor) * factor;
+  } else {
+    return bounded_product(x, factor);
   }
 }
 

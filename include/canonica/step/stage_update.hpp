@@ -112,8 +112,9 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
       offset = velocity.times_h(offset, S(load<C>(target.carry.data() + at(n))));
     const S next = S(load<C>(target.components() + at(n))) + offset;
     V* const slot = flat<V>(target.stages[first + b]) + at(n);
-    const S relative =
-        bounded_product<S>(next - load<S>(slot), S(load<C>(target.inverse_scale.data() + at(n))));
+    const S moved = next - load<S>(slot);
+    const S scale = S(load<C>(target.inverse_scale.data() + at(n)));
+    const S relative = blocks > 1 ? bounded_size(moved, scale) : bounded_product(moved, scale);
     squares[n % 2] += relative * relative;
     store(slot, next);
   });
