@@ -82,7 +82,7 @@ class event_cursor {
   [[nodiscard]] R uncertainty(view_of<Run> auto& view) {
     const R noise = search().noise(view, x_);
     const R& slope = search().next->slope;
-    return noise < slope * vague() ? R(noise / slope) : (slope > 0 ? vague() : R(0));
+    return noise < slope * vague() ? guarded_quotient(noise, slope) : (slope > 0 ? vague() : R(0));
   }
 
   outcome deliver(view_of<Run> auto& view) {

@@ -102,11 +102,11 @@ class tangent_frame {
 
   [[nodiscard]] R norm(std::size_t j) const {
     using elementary::sqrt;
-    R sum = product(j, j);
-    if (sum > tiny<R>() && is_finite(sum)) return sqrt(sum);
-    // The squares have left the range of R.
     R largest = tiny<R>();
     for (const auto& row : rows) largest = larger(largest, magnitude(row[j]));
+    R sum = largest * least_ratio<R>() < 1 ? product(j, j) : R(0);
+    if (sum > tiny<R>()) return sqrt(sum);
+    // The squares would leave the range of R.
     sum = 0;
     for (const auto& row : rows) sum += (row[j] / largest) * (row[j] / largest);
     return largest * sqrt(sum);

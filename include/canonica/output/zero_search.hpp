@@ -223,7 +223,8 @@ class zero_search {
     }
     if (sign_of(b.g) == state.side) return false;
     const point& next = a.x < b.x ? b : part.at[1];
-    const R slope = next.x > a.x ? R(magnitude<R>(next.g - a.g) / (next.x - a.x)) : R(0);
+    const R slope =
+        next.x > a.x ? guarded_quotient<R>(magnitude<R>(next.g - a.g), next.x - a.x) : R(0);
     found_ = zero<R>{narrow(a, b), state.side, 0, slope};
     return true;
   }

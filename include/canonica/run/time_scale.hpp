@@ -27,7 +27,7 @@ typename E::R time_scale(const E& equations, const typename E::q_type& dq,
       const R size = magnitude(part.components()[k]);
       const R speed = magnitude(flat<R>(slope)[k]);
       if (speed <= size * (tiny<R>() * epsilon<R>())) continue;  // the time would overflow
-      const R ratio = size / speed;
+      const R ratio = guarded_quotient(size, speed);
       if (ratio > 0 && is_finite(ratio)) scales.push_back(twice ? R(sqrt(ratio)) : ratio);
     }
   };

@@ -20,11 +20,28 @@ CANONICA_INLINE constexpr R least_ratio() {
   return R(std::same_as<R, float> ? 0x1p-48 : 0x1p-480);
 }
 
+/// a / b, only here and only of these numbers. Clang assumes that no flag is heeded. It would
+/// divide before the test that guards the division, or join two of floats in a register with spare
+/// lanes.
+template <lanes V>
+CANONICA_INLINE inline V guarded_quotient(const V& a, V b) {
+#if defined(__clang__) && defined(__x86_64__) && !defined(__CUDA_ARCH__)
+  if constexpr (simd_real<V>) {
+    __asm__ volatile("" : "+x"(b));
+    b = a / b;
+    __asm__("" : "+x"(b));
+    return b;
+  }
+#endif
+  return a / b;
+}
+
 /// a / b for a, b >= 0, but at most the bound; 0 / 0 is 0.
 template <lanes V>
 CANONICA_INLINE inline V bounded_ratio(const V& a, const V& b) {
   using R = std::remove_cvref_t<decltype(lane(a, 0))>;
-  return a / larger<V>(b, larger<V>(a * V(least_ratio<R>()), V(R(tiny<R>() * epsilon<R>()))));
+  const V least = larger<V>(a * V(least_ratio<R>()), V(R(tiny<R>() * epsilon<R>())));
+  return guarded_quotient(a, larger(b, least));
 }
 
 /// Whether x^2 < level, for a level below 1.

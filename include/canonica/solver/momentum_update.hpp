@@ -55,7 +55,7 @@ class momentum_update {
       const R difference = momentum[1] - momentum[0];
       const bool varies = magnitude(difference) >
                           least_variation * epsilon<R>() * magnitude(momentum[0]) + tiny<R>();
-      q.change[k] = varies ? R((slope[1] - slope[0]) / difference) : R(0);
+      q.change[k] = varies ? guarded_quotient<R>(slope[1] - slope[0], difference) : R(0);
       found = found || varies;
     }
     is_active_ = found;

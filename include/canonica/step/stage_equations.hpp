@@ -93,7 +93,7 @@ class stage_equations {
     h = step;
     times_h_ = step_product<R, N>(h);
     if constexpr (Members == 1 && shape.splits)
-      inverse_h = magnitude(h) > tiny<R>() ? R(1 / h) : R(0);
+      inverse_h = magnitude(h) > tiny<R>() ? guarded_quotient(R(1), h) : R(0);
     in_one_copy<R>([this]() CANONICA_INLINE {
       CANONICA_KEEP_ORDER
       const auto& second = method().second_order;

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <type_traits>
 #include <utility>
 
 #include <canonica/problem/state.hpp>
+#include <canonica/simd/bounded.hpp>
 #include <canonica/simd/compensated.hpp>
 #include <canonica/step/stage_table.hpp>
 #include <canonica/step/step_product.hpp>
@@ -410,7 +412,8 @@ class variable {
 
   template <lanes C>
   CANONICA_INLINE static C inverse_of(const C& x, const C& dx) {
-    return C(1) / (magnitude(x) + magnitude(dx) + C(tiny<R>()));
+    const C size = magnitude(x) + magnitude(dx) + C(tiny<R>());
+    return std::same_as<C, float> ? guarded_quotient(C(1), size) : C(C(1) / size);
   }
 
   template <lanes C>

@@ -76,7 +76,7 @@ class multiplier_search {
     const R unit = size > 1 / least_ratio<R>() ? size : R(1);
     const R speed = largest_magnitude<R>(n, elements(flat<R>(dq_))) +
                     unit * sqrt(R((size / unit) * (pull / unit)));
-    return speed > 0 ? R(size / speed) : R(1);
+    return speed > 0 ? guarded_quotient(size, speed) : R(1);
   }
 
   /// The interval for which the derivative is closest to that for a quarter of it.

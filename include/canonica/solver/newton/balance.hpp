@@ -63,7 +63,7 @@ class balancing {
       for (dense_index i = 0; i < k.rows(); ++i) {
         if (length(i) < unreached || factor_(i) != 0) continue;
         const double entry = inward ? k(j, i) : k(i, j);
-        if (entry != 0)
+        if (std::abs(entry) > largest_ * std::numeric_limits<double>::min())
           open_(i) = std::min(open_(i), length(j) + std::log2(largest_ / std::abs(entry)));
       }
     }

@@ -76,7 +76,7 @@ class linearisation {
       for (std::size_t i = 0; i < d_; ++i) {
         const bool apart = (scale(k) == 0) != (scale(i) == 0);
         scaled.data()[k * d_ + i] =
-            apart ? 0 : static_cast<double>(R(k_[k * d_ + i] * unit(k) / unit(i)));
+            apart ? 0 : static_cast<double>(guarded_quotient<R>(k_[k * d_ + i] * unit(k), unit(i)));
       }
     }
   }
