@@ -128,7 +128,10 @@ CANONICA_INLINE inline V entries_at(table_view<Entry> table, const V& index) {
     }
   }
 #endif
-  if (any_of(!(index >= first && index < end))) [[unlikely]]
+  // With only SSE2, GCC would combine the two masks lane by lane.
+  const auto above = index >= first;
+  const auto below = index < end;
+  if (sizeof(V) == 16 ? any_of(!above) || any_of(!below) : any_of(!(above && below))) [[unlikely]]
     return entries_by_lanes(table.data, table.first, table.end, index);
   return load_each<V>(table.data, __builtin_convertvector(index.v, places_of<V>));
 }
