@@ -86,8 +86,8 @@ TEST_CASE("a potential from a table has the slope of its interpolation, and ends
     const auto left = cn::lookup(heights, i);
     return fma(q[0] - i, cn::lookup(heights, i + 1) - left, left);
   }));
-  const auto fall = [&](auto q) {
-    auto run = cn::make_integrator<gauss2>(slope, 0.0, q, decltype(q){0.0});
+  const auto fall = [&]<class State>(const State& q) {
+    auto run = cn::make_integrator<gauss2>(slope, 0.0, q, State{0.0});
     CHECK(run.advance(1.5, 0.125));
     CHECK(run.q()[0] == doctest::Approx(0.5 + 1.5 * 1.5).epsilon(1e-14));
     CHECK(run.advance(3.0, 0.125).status() == cn::status::not_finite);

@@ -160,7 +160,7 @@ CANONICA_INLINE inline V small_power(const V& x, int halves) {
   // The product must not overflow where its inverse merely underflows.
   using format = binary_format<V>;
   const int octaves = count > 2 ? 2 * format::bias / count : format::bias;
-  const auto power = static_cast<typename format::word>(format::bias + octaves);
+  const auto power = format::bias + static_cast<typename format::word>(octaves);
   const auto moderate = magnitude(x) < std::bit_cast<T>(power << format::fraction_bits);
   const V base = halves < -2 ? V::blend(moderate, x, V(1)) : x;
   V product = has_root ? sqrt(x) : V(1);
