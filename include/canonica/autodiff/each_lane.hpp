@@ -69,17 +69,16 @@ CANONICA_INLINE constexpr auto each_lane(F&& f, const X&... x) {
     if constexpr (detail::has_derivatives<answer>) {
       return detail::refuse_derivatives<answer>();
     } else {
-      constexpr bool decides = std::same_as<answer, bool>;
-      std::conditional_t<decides, typename V::mask_type, V> result{};
+      V result = 0;
       // One loop for all lanes, so that a member of an ensemble has the same bits in any of them.
       detail::repeat<detail::lane_count<V>, false>([&](std::size_t i) CANONICA_INLINE {
-        if constexpr (decides) {
-          result.v[i] = f(detail::in_lane(x, i)...) ? -1 : 0;
-        } else {
-          result.v[i] = static_cast<typename V::value_type>(f(detail::in_lane(x, i)...));
-        }
+        detail::lane(result, i) = static_cast<typename V::value_type>(f(detail::in_lane(x, i)...));
       });
-      return result;
+      if constexpr (std::same_as<answer, bool>) {
+        return result != 0;
+      } else {
+        return result;
+      }
     }
   }
 }
