@@ -98,14 +98,15 @@ CANONICA_INLINE inline V load_each(const Entry* data, const places_of<V>& places
   // Taking a number out of the register costs as much as its load, so they come two at a time. The
   // empty statement keeps them together.
   const auto pairs = (typename vector_extension<std::int64_t, lane_count<V> / 2>::type) places;
-  repeat<lane_count<V> / 2>([&](std::size_t i) CANONICA_INLINE {
+  CANONICA_UNROLL(8)
+  for (std::size_t i = 0; i < lane_count<V> / 2; ++i) {
     std::int64_t pair = pairs[i];
     __asm__("" : "+r"(pair));
     place[2 * i] = static_cast<std::int32_t>(pair);
     place[2 * i + 1] = static_cast<std::int32_t>(pair >> 32);
-  });
+  }
 #else
-  repeat<lane_count<V>>([&](std::size_t i) CANONICA_INLINE { place[i] = places[i]; });
+  for (std::size_t i = 0; i < lane_count<V>; ++i) place[i] = places[i];
 #endif
   return [&]<std::size_t... I>(std::index_sequence<I...>) CANONICA_INLINE {
     return V::from(typename V::vector{static_cast<typename V::value_type>(data[place[I]])...});
