@@ -80,17 +80,6 @@ template <packed V, table_entry Entry>
 template <packed V>
 using places_of = typename vector_extension<std::int32_t, lane_count<V>>::type;
 
-template <packed V>
-CANONICA_INLINE inline places_of<V> to_places(const V& index) {
-#if defined(__NVCC__)  // it cannot translate the builtin
-  places_of<V> places{};
-  for (std::size_t i = 0; i < lane_count<V>; ++i) places[i] = static_cast<std::int32_t>(index[i]);
-  return places;
-#else
-  return __builtin_convertvector(index.v, places_of<V>);
-#endif
-}
-
 template <packed V, table_entry Entry>
 CANONICA_INLINE inline V load_each(const Entry* data, const places_of<V>& places) {
   std::int32_t place[lane_count<V>];
@@ -126,7 +115,7 @@ CANONICA_INLINE inline V entries_at(table_view<Entry> table, const V& index) {
       constexpr int at_least = 0x1d;
       constexpr int present_mode = 4;
       const V missing = __builtin_nan("");
-      const auto places = to_places(index);
+      const auto places = __builtin_convertvector(index.v, places_of<V>);
       if constexpr (std::same_as<Entry, double>) {
         auto inside = __builtin_ia32_cmppd512_mask(index.v, first.v, at_least, 0xff, present_mode);
         inside = __builtin_ia32_cmppd512_mask(index.v, end.v, less, inside, present_mode);
@@ -145,7 +134,14 @@ CANONICA_INLINE inline V entries_at(table_view<Entry> table, const V& index) {
   const auto below = index < end;
   if (sizeof(V) == 16 ? any_of(!above) || any_of(!below) : any_of(!(above && below))) [[unlikely]]
     return entries_by_lanes(table.data, table.first, table.end, index);
-  return load_each<V>(table.data, to_places(index));
+#if defined(__NVCC__)  // it cannot translate a conversion or a list of lanes
+  V result = index;
+  for (std::size_t i = 0; i < lane_count<V>; ++i)
+    result.v[i] = static_cast<typename V::value_type>(table.data[static_cast<int>(index[i])]);
+  return result;
+#else
+  return load_each<V>(table.data, __builtin_convertvector(index.v, places_of<V>));
+#endif
 }
 
 }  // namespace canonica::detail
