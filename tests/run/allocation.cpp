@@ -49,3 +49,19 @@ TEST_CASE("first, repeated, shortened and failed steps allocate nothing") {
   check_steps(cn::vectorized(problems::fpu_chain{}), std::vector<double>(100));
   check_steps(cn::vectorized(problems::fpu_chain{}), std::array<double, 1000>{});
 }
+
+TEST_CASE("the first step of a potential finds its tape ready") {
+  const auto quartic = cn::potential([](auto /*t*/, const auto& q) {
+    auto sum = q[0] * q[0];
+    for (std::size_t i = 1; i < q.size(); ++i) sum += q[i] * q[i] * q[i - 1] * q[i - 1];
+    return sum;
+  });
+  const std::vector<double> few(20, 0.5), more(200, 0.5);
+  auto run = cn::make_integrator<cn::verlet>(quartic, 0.0, few, few);
+  for (int turn = 0; turn < 2; ++turn) {
+    const std::size_t before = allocations;
+    const bool ok = static_cast<bool>(run.step(0.1));
+    CHECK((ok && allocations == before));
+    run.reset(0.0, more, more);
+  }
+}

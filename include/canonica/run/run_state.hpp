@@ -62,7 +62,11 @@ struct run_state {
   template <class System>
   run_state(System&& system, const R& t0, const auto& q0, const auto& p0)
       : stepper(std::forward<System>(system), t0, q0, p0) {
-    stepper.equations.reserve_for_calls();
+    reserve_for_calls();
+  }
+
+  void reserve_for_calls() {
+    stepper.equations.template reserve_for_calls<Stepper::solver_name::for_stiff_problems>();
   }
 
   /// To be called when the state is changed by anything but a step.
@@ -74,7 +78,7 @@ struct run_state {
 
   void restart(const R& t0) {
     stepper.restart(t0);
-    stepper.equations.reserve_for_calls();
+    reserve_for_calls();
     control.next = 0;
     events.clear();
     forget_derived();

@@ -78,11 +78,14 @@ class stage_equations {
   }
 
   /// Lets a system that needs memory for its calls take it now, and not within a step.
+  /// `OnValues` says that it is also called on plain numbers, as for a Jacobian.
+  template <bool OnValues>
   void reserve_for_calls() {
     const auto reserve = [&]<class Callables>([[maybe_unused]] const Callables& callables) {
       if constexpr (differentiated<Callables>) {
         constexpr variable_set reads = form::calls[0].reads;
         callables.reserve(input_of<reads, q_index>(*this, {}), input_of<reads, p_index>(*this, {}));
+        if constexpr (OnValues) callables.reserve(q.value, value_of(p));
       }
     };
     reserve(callables_of(system));
