@@ -43,7 +43,8 @@ struct push {
   lens magnet;
 
   ON_DEVICE void operator()(particle& one) const {
-    const cn::status result = cn::steps<method>(cn::second_order(magnet), 0.0, 0.125, 8, one.q, one.v);
+    const cn::status result =
+        cn::steps<method>(cn::second_order(magnet), 0.0, 0.125, 8, one.q, one.v);
     one.is_lost = one.is_lost || result != cn::status::success;
   }
 };

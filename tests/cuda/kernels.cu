@@ -77,5 +77,7 @@ extern "C" __global__ void folded_gauss(int* result) {
 struct on_host {
   void operator()(double /*t*/, double q, double& ddq) const { ddq = -q; }
 };
-__global__ void misuse(double* x) { cn::step<cn::verlet>(cn::second_order(on_host{}), 0, 1, x[0], x[1]); }
+__global__ void misuse(double* x) {
+  cn::step<cn::verlet>(cn::second_order(on_host{}), 0, 1, x[0], x[1]);
+}
 #endif

@@ -27,7 +27,8 @@ template <class ZeroTest, class F>
 concept zero_test = std::predicate<const ZeroTest&, const F&>;
 
 template <class Conditions>
-concept numbered_conditions = std::same_as<std::remove_cvref_t<decltype(Conditions::template holds<0>)>, bool>;
+concept numbered_conditions =
+    std::same_as<std::remove_cvref_t<decltype(Conditions::template holds<0>)>, bool>;
 
 /// The least I in [Begin, End) without Conditions::holds<I>, or End. It looks at no later I, and
 /// halves the range so that templates nest only logarithmically.

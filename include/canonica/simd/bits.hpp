@@ -81,10 +81,13 @@ class nearest_whole {
   V shifted_;
 };
 
-/// Keeps the lanes that a formula is not for from overflowing in it.
+/// Keeps the lanes that a formula is not for from overflowing in it. The branch is the one that
+/// or_else() takes anyway, and a blend would make every result wait for the comparison.
 template <packed V>
 CANONICA_INLINE inline V zero_unless(const typename V::mask_type& ordinary, const V& x) {
-  return V::blend(ordinary, x, V(0));
+  if (any_of(!ordinary)) [[unlikely]]
+    return V::blend(ordinary, x, V(0));
+  return x;
 }
 
 /// `result`, but Function(arguments...) in the lanes that are not `ordinary`.

@@ -92,15 +92,17 @@ CANONICA_INLINE inline V bounded_product(const V& x, const V& factor) {
   }
 }
 
-/// The same up to its sign, and cheaper where one factor serves several x. NaN and infinity may
-/// come out as the bound.
+/// With a factor up to this, the root of the bound, only an x beyond any unit in use can reach it.
+template <real R>
+CANONICA_INLINE constexpr R harmless_factor() {
+  return R(std::same_as<R, float> ? 0x1p24 : 0x1p240);
+}
+
+/// The same only if it is `needed`. In every stage update, the bound would cost up to 15%.
 template <lanes V>
-CANONICA_INLINE inline V bounded_size(const V& x, const V& factor) {
-  if constexpr (in_register<V>) {
-    return limited_factor(magnitude(x), factor) * factor;
-  } else {
-    return bounded_product(x, factor);
-  }
+CANONICA_INLINE inline V bounded_product(const V& x, const V& factor, bool needed) {
+  if (__builtin_expect(needed, false)) return bounded_product(x, factor);
+  return x * factor;
 }
 
 }  // namespace canonica::detail

@@ -58,8 +58,8 @@ template <packed V>
 CANONICA_INLINE inline V exp(const V& argument) {
   using T = typename V::value_type;
   using constants = exponential_constants<T>;
-  // Far below this the polynomial would overflow, although the result is a harmless zero.
-  const V x = larger(V(-2 * constants::largest_argument), argument);
+  const auto ordinary = magnitude(argument) <= constants::largest_argument;
+  const V x = zero_unless(ordinary, argument);
   const nearest_whole<V> n(x, std::numbers::log2e_v<T>);
   const V r = x - n.value() * constants::ln2_high;
   const V r2 = r * r;
@@ -67,8 +67,7 @@ CANONICA_INLINE inline V exp(const V& argument) {
   // every x with this n, which is a bias.
   const V d = n.value() * -constants::ln2_low;
   const V excess = r + ((d + d * r) + (r2 + d * r2) * polynomial_at(constants::p, r));
-  return or_else<constants::library_exp>(magnitude(argument) <= constants::largest_argument,
-                                         scaled(n, excess), argument);
+  return or_else<constants::library_exp>(ordinary, scaled(n, excess), argument);
 }
 
 /// x = 2^k (1 + f), with 1 + f between sqrt(1/2) and sqrt 2, and s = f / (2 + f).

@@ -25,6 +25,9 @@ class fixed_point_iteration {
     // The error estimate of an automatic step would take the noise of an early end for an error.
     const bool may_end_early = !request.may_shorten;
     int attempts = 2;
+    each_variable(equations, []<class Part>(Part& part) CANONICA_INLINE {
+      if constexpr (Part::has_stages) part.look_for_tiny_scales();
+    });
     if (request.start == starting_guess::none) [[unlikely]] {
       attempts = E::shape.unrolled ? 0 : 1;
       start_anew(equations);

@@ -65,12 +65,14 @@ class preconditioner {
     const auto& tables = shifted_tables_of<typename E::method_type, R, E::shape>();
     const V h = equations_.h;
     const V times_h2 = deferred ? V(h * h) : V(h * tables.inverse_weight.block(0));
+    const bool bounds = equations_.q.has_tiny_scale;
     V moved = -R(0);
     V product = -R(0);
     V response = -R(0);
     each_sample([&](std::size_t n, const V& stage, const V& force, const R& scale) CANONICA_INLINE {
-      const V dq = bounded_product<V>(stage - std::exchange(stages_[n], stage), scale);
-      const V df = bounded_product<V>((force - std::exchange(forces_[n], force)) * times_h2, scale);
+      const V dq = bounded_product<V>(stage - std::exchange(stages_[n], stage), scale, bounds);
+      const V df =
+          bounded_product<V>((force - std::exchange(forces_[n], force)) * times_h2, scale, bounds);
       moved += dq * dq;
       product -= df * dq;
       response += df * df;

@@ -84,6 +84,7 @@ CANONICA_INLINE inline R update_register(Target& target, const stage_matrix<R, L
   const R* const value = target.components();
   const R* const carry = target.carry.data();
   const R* const scale = target.inverse_scale.data();
+  const bool bounds = target.has_tiny_scale;
   const R* const start = second_order ? source.components() : carry;
   V* const stage = flat<V>(target.stages[0]);
   V row_sum = 1;
@@ -97,7 +98,7 @@ CANONICA_INLINE inline R update_register(Target& target, const stage_matrix<R, L
           CANONICA_KEEP_ORDER
           if constexpr (second_order) offset = velocity.times_h(offset, V(carry[k]));
           const V next = V(value[k]) + offset;
-          const V relative = bounded_product<V>(next - stage[k], scale[k]);
+          const V relative = bounded_product<V>(next - stage[k], scale[k], bounds);
           // Two sums take turns, so that neither is waited for.
           squares[0] = std::exchange(squares[1], V(squares[0] + relative * relative));
           store(stage + k, next);

@@ -41,6 +41,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
   const R* const value = target.components();
   const R* const carry = target.carry.data();
   const R* const scale = target.inverse_scale.data();
+  const bool bounds = target.has_tiny_scale;
   const R* const start = second_order ? source.components() : carry;
   V* const stage = flat<V>(target.stages[block_at(0)]);
 
@@ -64,7 +65,7 @@ CANONICA_INLINE inline R push_increments(Target& target, Source& source, std::si
       if constexpr (!Places) continue;
       if constexpr (second_order) sum[0] = velocity.times_h(sum[0], V(carry[k]));
       const V next = V(value[k]) + sum[0];
-      const V relative = bounded_product<V>(next - stage[k], scale[k]);
+      const V relative = bounded_product<V>(next - stage[k], scale[k], bounds);
       squares += relative * relative;
       store(stage + k, next);
     }

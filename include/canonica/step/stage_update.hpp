@@ -102,7 +102,7 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
     });
   }
 
-  S squares[2] = {-R(0), -R(0)};
+  S moved[Tile][blocks];
   each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
     CANONICA_KEEP_ORDER
     S offset = sum[n][b][0];
@@ -112,12 +112,23 @@ CANONICA_INLINE inline auto update_tile(Target& target, std::size_t k, std::size
       offset = velocity.times_h(offset, S(load<C>(target.carry.data() + at(n))));
     const S next = S(load<C>(target.components() + at(n))) + offset;
     V* const slot = flat<V>(target.stages[first + b]) + at(n);
-    const S moved = next - load<S>(slot);
-    const S scale = S(load<C>(target.inverse_scale.data() + at(n)));
-    const S relative = blocks > 1 ? bounded_size(moved, scale) : bounded_product(moved, scale);
-    squares[n % 2] += relative * relative;
+    moved[n][b] = next - load<S>(slot);
     store(slot, next);
   });
+
+  S squares[2] = {-R(0), -R(0)};
+  const auto measure = [&](bool bounds) CANONICA_INLINE {
+    each([&](std::size_t n, std::size_t b) CANONICA_INLINE {
+      const S scale = S(load<C>(target.inverse_scale.data() + at(n)));
+      const S relative = bounded_product<S>(moved[n][b], scale, bounds);
+      squares[n % 2] += relative * relative;
+    });
+  };
+  if (target.has_tiny_scale) [[unlikely]] {
+    measure(true);
+  } else {
+    measure(false);
+  }
   return S(squares[0] + squares[1]);
 }
 

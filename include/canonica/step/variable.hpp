@@ -117,6 +117,8 @@ class variable {
   bool is_deferred = false;
   std::size_t deferred_block = 0;
   optional_member<defers, V> deferred_factor{};
+  /// Whether a component may be so near to zero that its relative change could overflow.
+  bool has_tiny_scale = true;
   bool slope_is_blank = false;
   bool output_was_resized = false;
 
@@ -377,6 +379,14 @@ class variable {
     each([&](std::size_t k) CANONICA_INLINE {
       assign_where(where, inverse_scale[k], inverse_of<N>(components()[k], rule(k, chunk_of<N>{})));
     });
+    look_for_tiny_scales();
+  }
+
+  CANONICA_INLINE void look_for_tiny_scales() {
+    const N largest = max_over_chunks<N, extent>(
+        size(), [&]<lanes C>(std::size_t k, chunk_of<C>)
+                    CANONICA_INLINE { return C(load<C>(inverse_scale.data() + k)); });
+    has_tiny_scale = any_lane(largest > N(harmless_factor<R>()));
   }
 
   /// body(k) for each real component.
