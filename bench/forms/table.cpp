@@ -1,5 +1,6 @@
-// A particle pusher with a field that is interpolated in a table: an ensemble whose force uses
-// lookup, beside the loop that one would write by hand. Both take the same Verlet steps.
+// A particle pusher with a field that is interpolated in a table: an ensemble or a step in place
+// whose force uses lookup, beside the loop that one would write by hand. All take the same Verlet
+// steps.
 #include <canonica/canonica.hpp>
 #include <canonica/ensemble.hpp>
 
@@ -7,6 +8,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "support/side_by_side.hpp"
@@ -100,6 +102,40 @@ std::vector<double> push_by_hand(const beam<D>& start) {
   return end;
 }
 
+/// The same loops, with cn::step and lookup for the innermost part.
+template <std::size_t D>
+std::vector<double> push_in_place(const beam<D>& start) {
+  constexpr std::size_t block = 256;
+  using point = std::array<double, D>;
+  const std::span<const double> field[]{start.field.front(), start.field.back()};
+  const auto system = cn::second_order([&](double /*t*/, const point& x, point& a) {
+    interpolate<D>(
+        x, a, [](double s) { return static_cast<int>(s); },
+        [&](std::size_t d, int i) { return cn::lookup(field[d], i); });
+  });
+  std::vector<double> end(particles);
+  for (std::size_t first = 0; first < particles; first += block) {
+    double x[D][block];
+    double v[D][block];
+    for (std::size_t n = 0; n < block; ++n) {
+      for (std::size_t d = 0; d < D; ++d)
+        x[d][n] = start.x[first + n][d], v[d][n] = start.v[first + n][d];
+    }
+    for (int step = 0; step < steps; ++step) {
+      for (std::size_t n = 0; n < block; ++n) {
+        point q, p;
+        for (std::size_t d = 0; d < D; ++d) q[d] = x[d][n], p[d] = v[d][n];
+        cn::step<cn::verlet>(system, 0.0, h, q, p);
+        for (std::size_t d = 0; d < D; ++d) x[d][n] = q[d], v[d][n] = p[d];
+      }
+    }
+    for (std::size_t n = 0; n < block; ++n) {
+      for (std::size_t d = 0; d < D; ++d) end[first + n] += x[d][n];
+    }
+  }
+  return end;
+}
+
 template <std::size_t D>
 std::vector<double> push(const beam<D>& start, const auto& force) {
   auto swarm = cn::make_ensemble<cn::verlet>(cn::second_order(force), 0.0, start.x, start.v);
@@ -111,7 +147,9 @@ std::vector<double> push(const beam<D>& start, const auto& force) {
   return end;
 }
 
-template <std::size_t D, bool Vectorized>
+enum class pusher { vectorized, plain, in_place };
+
+template <std::size_t D, pusher Kind>
 void table(benchmark::State& state) {
   const beam<D> start;
   const auto force = [&field = start.field](auto /*t*/, const auto& x, auto& a) {
@@ -122,7 +160,9 @@ void table(benchmark::State& state) {
             __attribute__((always_inline)) { return cn::lookup(field[d], i); });
   };
   const auto ours = [&] {
-    if constexpr (Vectorized) {
+    if constexpr (Kind == pusher::in_place) {
+      return push_in_place(start);
+    } else if constexpr (Kind == pusher::vectorized) {
       return push(start, cn::vectorized(force));
     } else {
       return push(start, force);
@@ -136,9 +176,11 @@ void table(benchmark::State& state) {
   bench::side_by_side(state, ours, [&] { return push_by_hand(start); });
 }
 
-BENCHMARK(table<1, true>)->Name("table/line/vectorized")->Iterations(20);
-BENCHMARK(table<1, false>)->Name("table/line/plain")->Iterations(5);
-BENCHMARK(table<2, true>)->Name("table/plane/vectorized")->Iterations(20);
-BENCHMARK(table<2, false>)->Name("table/plane/plain")->Iterations(5);
+BENCHMARK(table<1, pusher::vectorized>)->Name("table/line/vectorized")->Iterations(20);
+BENCHMARK(table<1, pusher::plain>)->Name("table/line/plain")->Iterations(5);
+BENCHMARK(table<2, pusher::vectorized>)->Name("table/plane/vectorized")->Iterations(20);
+BENCHMARK(table<2, pusher::plain>)->Name("table/plane/plain")->Iterations(5);
+BENCHMARK(table<1, pusher::in_place>)->Name("table/line/in_place")->Iterations(20);
+BENCHMARK(table<2, pusher::in_place>)->Name("table/plane/in_place")->Iterations(20);
 
 }  // namespace

@@ -9,17 +9,18 @@
 
 namespace canonica::detail {
 
+template <class Work, class M, class X>
+concept is_workspace_for = std::same_as<Work, workspace<M, element_in<model_of<X>>>>;
+
 /// What a state that is passed as the forwarding reference `Given` needs beyond the integrator's
 /// rules. `Work` is the workspace, or `absent`.
 template <tableau M, system System, class Given, class Work>
 consteval bool usable_in_place() {
   using X = std::remove_cvref_t<Given>;
   using traits = host_traits<X>;
-  if constexpr (std::same_as<X, absent>) {
-    return true;
-  } else if constexpr (!traits::is_writable ||
-                       (!traits::refers && (!std::is_lvalue_reference_v<Given> ||
-                                            std::is_const_v<std::remove_reference_t<Given>>))) {
+  if constexpr (!traits::is_writable ||
+                (!traits::refers && (!std::is_lvalue_reference_v<Given> ||
+                                     std::is_const_v<std::remove_reference_t<Given>>))) {
     static_assert(refused<X>,
                   "canonica: a step in place writes into its state, which therefore cannot be "
                   "const or a temporary. Give it a variable, or a span or map of one.");
@@ -29,19 +30,31 @@ consteval bool usable_in_place() {
     static_assert(refused<X>,
                   "canonica: hamiltonian and potential need a container as their state, and one "
                   "of fixed size if it holds SIMD values. Use a std::array.");
-  } else if constexpr (!needs_workspace<X>) {
-    return true;
-  } else if constexpr (!traits::is_contiguous) {
+  } else if constexpr (needs_workspace<X> && !traits::is_contiguous) {
     static_assert(refused<X>,
                   "canonica: the numbers of a state whose length is known only at run time must "
                   "lie side by side in memory. Use a vector, a matrix, or a map without strides.");
-  } else if constexpr (!std::same_as<Work, workspace<M, element_in<model_of<X>>>>) {
+  } else if constexpr (needs_workspace<X> && !is_workspace_for<Work, M, X>) {
     static_assert(refused<X>,
                   "canonica: a state whose length is known only at run time needs a workspace as "
                   "the last argument: canonica::workspace<Method, T> work(q.size()), where T is "
                   "the type of the elements of q and p. It cannot be const.");
   } else {
     return true;
+  }
+  return false;
+}
+
+/// Of several faults only the first is reported.
+template <class M, class System, class GivenQ, class GivenP, class Work>
+consteval bool usable_states() {
+  using Q = checked_state<std::remove_cvref_t<GivenQ>>;
+  using P = checked_state<std::remove_cvref_t<GivenP>>;
+  if constexpr (usable_together<M, System, Q, P, false>()) {
+    if constexpr (usable_in_place<M, System, GivenQ, Work>()) {
+      if constexpr (System::form::has_p) return usable_in_place<M, System, GivenP, Work>();
+      return true;
+    }
   }
   return false;
 }
@@ -64,11 +77,7 @@ consteval bool usable_step() {
   using P = std::remove_cvref_t<GivenP>;
   using Work = option_of<option::workspace, Options...>;
   using Force = option_of<option::last_force, Options...>;
-  if constexpr (!usable_together<M, System, checked_state<Q>, checked_state<P>, false>()) {
-    return false;
-  } else if constexpr (!usable_in_place<M, System, GivenQ, Work>()) {
-    return false;
-  } else if constexpr (!usable_in_place<M, System, GivenP, Work>()) {
+  if constexpr (!usable_states<M, System, GivenQ, GivenP, Work>()) {
     return false;
   } else if constexpr (!std::same_as<number_in<Q>,
                                      number_in<std::conditional_t<System::form::has_p, P, Q>>>) {

@@ -59,13 +59,19 @@ using looked_up = typename std::conditional_t<
     std::conditional_t<real<Entry>, std::common_type<Entry, Index>, std::type_identity<Index>>,
     std::type_identity<std::conditional_t<real<Entry>, Entry, double>>>::type;
 
+/// It reads entry 0 in place of one that is missing, so that a loop over it can be vectorised.
 template <real Result, table_entry Entry, table_entry Index>
 CANONICA_INLINE constexpr Result entry_at(table_view<Entry> table, const Index& index) {
+  const auto missing = static_cast<Result>(__builtin_nan(""));
+  if (table.end == 0) return missing;
   using bound = std::conditional_t<real<Index>, Index, std::int64_t>;
   const auto place = static_cast<bound>(index);
-  if (place >= static_cast<bound>(table.first) && place < static_cast<bound>(table.end)) [[likely]]
-    return static_cast<Result>(table.data[static_cast<std::int64_t>(place)]);
-  return static_cast<Result>(__builtin_nan(""));
+  const bool above = place >= static_cast<bound>(table.first);
+  const bool below = place < static_cast<bound>(table.end);
+  const bool inside = above && below;
+  const auto entry =
+      static_cast<Result>(table.data[static_cast<std::int64_t>(inside ? place : bound(0))]);
+  return inside ? entry : missing;
 }
 
 template <packed V, table_entry Entry>

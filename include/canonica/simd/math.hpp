@@ -144,10 +144,12 @@ CANONICA_INLINE inline V sqrt(V x) {
     }
 #undef CANONICA_SQRT
     return root;
-  }
+  } else
 #endif
-  for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::sqrt(x[i]);
-  return x;
+  {
+    for (std::size_t i = 0; i < lane_count<V>; ++i) x.v[i] = std::sqrt(x[i]);
+    return x;
+  }
 }
 
 /// x^(halves / 2) by products and a root, for -6 <= halves <= 8. Other exponents would take so many
