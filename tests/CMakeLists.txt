@@ -6,10 +6,39 @@ target_include_directories(canonica_test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}
 target_compile_definitions(canonica_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS
                            CANONICA_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
-# canonica_add_test(<name> <source>...): the doctest program test_<name>.
-function(canonica_add_test name)
+# With GCC, the tests share <canonica/canonica.hpp>, precompiled with and without optimisation. GCC
+# takes whichever file in the folder .gch fits a source's flags and macros, and else reads the header.
+set(shared_header "")
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  set(shared_header ${CMAKE_CURRENT_BINARY_DIR}/shared.hpp)
+  file(CONFIGURE OUTPUT ${shared_header} CONTENT "#include <canonica/canonica.hpp>\n")
+  file(MAKE_DIRECTORY ${shared_header}.gch)
+  file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.hpp)
+  foreach(level O0 O2)
+    add_custom_command(OUTPUT ${shared_header}.gch/${level} DEPENDS ${headers} ${CMAKE_CXX_COMPILER}
+                       COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -${level} -I${PROJECT_SOURCE_DIR}/include
+                               -idirafter ${Boost_INCLUDE_DIRS} -xc++-header ${shared_header}
+                               -o ${shared_header}.gch/${level})
+    list(APPEND precompiled ${shared_header}.gch/${level})
+  endforeach()
+  add_custom_target(canonica_precompiled ALL DEPENDS ${precompiled})
+endif()
+
+# canonica_add_test_program(<name> <source>...): the doctest program test_<name>.
+function(canonica_add_test_program name)
   add_executable(test_${name} ${ARGN})
   target_link_libraries(test_${name} PRIVATE canonica_test_main)
+  if(shared_header)
+    # A compiler does not list the headers that it found precompiled, so every source needs them all.
+    target_compile_options(test_${name} PRIVATE "SHELL:-include ${shared_header}")
+    set_property(SOURCE ${ARGN} APPEND PROPERTY OBJECT_DEPENDS ${precompiled})
+    add_dependencies(test_${name} canonica_precompiled)
+  endif()
+endfunction()
+
+# canonica_add_test(<name> <source>...): the same, run whole as the test <name>.
+function(canonica_add_test name)
+  canonica_add_test_program(${name} ${ARGN})
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
@@ -22,9 +51,12 @@ function(canonica_add_rejections source)
   set(compile ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include
               -idirafter ${Boost_INCLUDE_DIRS} ${ARGN})
 
-  # Many cases share their includes, precompiled.
+  # Many cases share their includes, precompiled, unless the shared header is most of those.
   list(LENGTH cases count)
-  if(count GREATER 3)
+  file(STRINGS ${source} heavy REGEX "^#include <canonica/(catalogue|constrained|eigen|mpi|odeint)")
+  if(shared_header AND NOT heavy AND NOT ARGN)
+    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR} -include ${shared_header})
+  elseif(count GREATER 3)
     get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
     get_filename_component(stem ${source} NAME_WE)
     set(fixture precompile_${folder}_${stem})

@@ -1,8 +1,7 @@
 canonica_find_eigen()
 
 # Few kinds of integrator that go a long way, and so are optimised.
-add_executable(test_automatic accuracy.cpp)
-target_link_libraries(test_automatic PRIVATE canonica_test_main)
+canonica_add_test_program(automatic accuracy.cpp)
 add_test(NAME automatic_forces COMMAND test_automatic --test-suite-exclude=slow)
 add_test(NAME automatic_published COMMAND test_automatic --test-suite=slow)
 set_tests_properties(automatic_published PROPERTIES LABELS slow)

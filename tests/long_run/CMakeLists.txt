@@ -5,8 +5,7 @@ canonica_add_test(tangent tangent.cpp)
 set_source_files_properties(output.cpp span.cpp checkpoint.cpp tangent.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # Optimised, since only then can inlining make two runs differ in their last bits.
-add_executable(test_long_run long_run.cpp)
-target_link_libraries(test_long_run PRIVATE canonica_test_main)
+canonica_add_test_program(long_run long_run.cpp)
 add_test(NAME variable_steps COMMAND test_long_run --test-suite-exclude=slow)
 add_test(NAME long_runs COMMAND test_long_run --test-suite=slow)
 set_tests_properties(long_runs PROPERTIES LABELS slow)
