@@ -84,15 +84,16 @@ inline constexpr bool is_view<Eigen::Map<Plain>> = true;
 /// For a step in place.
 template <eigen_storage X>
 struct host_traits<X> {
-  using model = typename X::PlainObject;
-  static constexpr bool refers = !std::same_as<X, model>;
+  using model = std::conditional_t<container<X>, X, typename X::PlainObject>;
+  /// Eigen nests by reference just those objects that own their coefficients.
+  static constexpr bool refers = (X::Flags & Eigen::NestByRefBit) == 0;
   static constexpr bool is_writable = (X::Flags & Eigen::LvalueBit) != 0;
   static constexpr bool is_contiguous =
       X::InnerStrideAtCompileTime == 1 &&
       (X::IsVectorAtCompileTime || !refers || std::same_as<X, Eigen::Map<model>>);
 
   CANONICA_INLINE static constexpr void read(const X& x, model& copy) { copy = x; }
-  CANONICA_INLINE static constexpr void write(X& x, const model& copy) { x = copy; }
+  CANONICA_INLINE static constexpr void write(X& x, const model& copy) { x.derived() = copy; }
 
   template <class Storage>
   CANONICA_INLINE static auto show(Storage& storage, dimensions shape) {

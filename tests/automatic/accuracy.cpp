@@ -332,6 +332,20 @@ TEST_CASE_TEMPLATE("kinks, jumps and pulses", M, gauss8, gauss4) {
   CHECK(std::abs(run.p()[0] - 0.5) < 1e-10);  // its edges are only as sharp as t = 70 is rounded
 }
 
+TEST_CASE("after a jump of the force, the steps regain their length faster than by doubling") {
+  const auto pushed = [](double t, const vec& q, vec& ddq) { ddq[0] = (t > 5.3 ? 1 : 0) - q[0]; };
+  auto run = second_order_run<gauss8>(pushed, 0, {1}, {0});
+  vec lengths;
+  while (run.t() < 8) {
+    const double before = run.t();
+    REQUIRE(run.step(cn::automatic()));
+    if (before > 5.3) lengths.push_back(run.t() - before);
+  }
+  const double doublings = std::log2(lengths.back() / lengths.front());
+  REQUIRE(doublings > 20);
+  CHECK(static_cast<double>(lengths.size()) < 0.75 * doublings);
+}
+
 TEST_CASE_TEMPLATE("components that are only noise, in any unit, cost few steps", M, gauss8,
                    gauss4) {
   const auto quiet = reached<M>([](double, const vec& q, vec& a) { a = {-q[0], -2 * q[1]}; },

@@ -54,6 +54,15 @@ TEST_CASE("C arrays, spans of fixed length, structs and lone numbers") {
   });
 }
 
+struct derived_vector : Eigen::Vector2d {};
+
+TEST_CASE("a vector that is not quite Eigen's usual one is still stepped, and not a copy of it") {
+  derived_vector q{{1.0, 2.0}};
+  Eigen::Matrix<double, 2, 1, Eigen::DontAlign> p(0, 0);
+  CHECK(ok(cn::step<cn::verlet>(negated, 0, 0.5, q, p)));
+  CHECK((q[1] == 1.75 && p[1] == -1));
+}
+
 TEST_CASE("Eigen's vectors, maps and blocks") {
   with_each_kind([]<class M>(M /*method*/, const auto& advance) {
     Eigen::Vector3d q(1, 2, 3), p = Eigen::Vector3d::Zero();

@@ -17,7 +17,9 @@ if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=")
 endif()
 
 canonica_add_test(drift drift.cpp)
-set_tests_properties(drift PROPERTIES LABELS slow)
+canonica_add_test(preconditioned_drift preconditioned_drift.cpp)
+target_compile_options(test_preconditioned_drift PRIVATE -march=native)
+set_tests_properties(drift preconditioned_drift PROPERTIES LABELS slow)
 
 canonica_add_rejections(rejections.cpp)
 canonica_add_rejections(fast_math.cpp -ffast-math)

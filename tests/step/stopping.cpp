@@ -206,3 +206,24 @@ TEST_CASE("the error of one sign is followed below the flips, at its own rate") 
   CHECK(sweeps(0.1, false) == 16);
   CHECK(sweeps(1, true) == -1);
 }
+
+TEST_CASE("half of the iterations on many unknowns go on for half a cycle of last bits") {
+  namespace detail = cn::detail;
+  auto run = first_order_run<cn::gauss<2>>(oscillator, 0, {1, 0});
+  auto& equations = detail::access::stepper_of(run).equations;
+  detail::sweeps sweep(equations, false);
+  const detail::stopping_rule<double> rule(2);
+  std::mt19937 random(5);
+  int longer = 0;
+  for (int trial = 0; trial < 400; ++trial) {
+    detail::error_forecast<double> forecast(4, true);
+    for (const double change : {1e-10, 1e-26}) forecast.follow(change);
+    detail::random_ending ending(equations, false);
+    const double flips = std::uniform_real_distribution(1e-32, 1e-31)(random);
+    int more = 0;
+    while (more < 9 && !ending.is_reached(flips, forecast, rule, sweep)) ++more;
+    REQUIRE((more == 0 || more == rule.patience()));
+    longer += more > 0 ? 1 : 0;
+  }
+  CHECK(std::abs(longer - 200) < 40);  // four standard deviations of a fair coin
+}

@@ -143,9 +143,9 @@ CANONICA_INLINE constexpr status take_steps(System& whole, const Time& t0, const
   }
 }
 
-/// A span or a map is copied, since it may be a temporary or const. Any other state is itself.
+/// The state itself, or a copy of a span or a map that is const.
 template <class Given>
-using held_state = std::conditional_t<host_traits<std::remove_cvref_t<Given>>::refers,
+using held_state = std::conditional_t<std::is_const_v<std::remove_reference_t<Given>>,
                                       std::remove_cvref_t<Given>, Given&>;
 
 }  // namespace detail

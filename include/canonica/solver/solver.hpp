@@ -1,5 +1,5 @@
-// What a solver of the stage equations must provide. There are three: explicit evaluation,
-// fixed-point iteration and Newton's method.
+// What a solver of the stage equations must provide. Explicit evaluation, fixed-point iteration,
+// Newton's method and the iteration for constraints do. A splitting has no stages to solve for.
 #pragma once
 
 #include <concepts>
