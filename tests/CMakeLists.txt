@@ -8,6 +8,7 @@ target_compile_definitions(canonica_test_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_A
 
 # With GCC, the tests share <canonica/canonica.hpp>, precompiled with and without optimisation. GCC
 # takes whichever file in the folder .gch fits a source's flags and macros, and else reads the header.
+# -Wpedantic is among the flags that must agree.
 set(shared_header "")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   set(shared_header ${CMAKE_CURRENT_BINARY_DIR}/shared.hpp)
@@ -16,7 +17,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/*.hpp)
   foreach(level O0 O2)
     add_custom_command(OUTPUT ${shared_header}.gch/${level} DEPENDS ${headers} ${CMAKE_CXX_COMPILER}
-                       COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -${level} -I${PROJECT_SOURCE_DIR}/include
+                       COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -Wpedantic -${level} -I${PROJECT_SOURCE_DIR}/include
                                -idirafter ${Boost_INCLUDE_DIRS} -xc++-header ${shared_header}
                                -o ${shared_header}.gch/${level})
     list(APPEND precompiled ${shared_header}.gch/${level})
@@ -55,7 +56,7 @@ function(canonica_add_rejections source)
   list(LENGTH cases count)
   file(STRINGS ${source} heavy REGEX "^#include <canonica/(catalogue|constrained|eigen|mpi|odeint)")
   if(shared_header AND NOT heavy AND NOT ARGN)
-    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR} -include ${shared_header})
+    list(APPEND compile -I${CMAKE_CURRENT_SOURCE_DIR} -Wpedantic -include ${shared_header})
   elseif(count GREATER 3)
     get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
     get_filename_component(stem ${source} NAME_WE)
