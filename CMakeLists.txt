@@ -33,6 +33,7 @@ endif()
 option(BUILD_TESTING "Build the tests" ON)
 option(CANONICA_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(CANONICA_TEST_DELIVERY "Also test the examples, the manual, the packaging and the scripts" ON)
+option(CANONICA_TEST_EXTENDED "Also build and run the tests that take longest" ON)
 option(CANONICA_WERROR "Treat warnings as errors" OFF)
 
 # The project's own programs use these settings; a consumer inherits none of them.

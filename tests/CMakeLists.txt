@@ -43,6 +43,20 @@ function(canonica_add_test name)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
+# canonica_extended(<test>...): these take long, so only check-extended builds and runs them.
+function(canonica_extended)
+  set_property(TEST ${ARGN} APPEND PROPERTY LABELS extended)
+  if(CANONICA_TEST_EXTENDED)
+    return()
+  endif()
+  set_tests_properties(${ARGN} PROPERTIES DISABLED ON)
+  foreach(name IN LISTS ARGN)
+    if(TARGET test_${name})
+      set_target_properties(test_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
+    endif()
+  endforeach()
+endfunction()
+
 # canonica_add_rejections(<source> [<compiler flag>...]): one test for each line of the form
 #   #ifdef REJECT_<NAME>  // <text>
 # With that macro defined the source must fail with exactly one error, and mention <text>.
@@ -69,6 +83,9 @@ function(canonica_add_rejections source)
     add_test(NAME ${fixture} COMMAND ${compile} -xc++-header ${header} -o ${header}.gch)
     set_tests_properties(${fixture} PROPERTIES FIXTURES_SETUP ${fixture} LABELS rejection)
     list(APPEND compile -include ${header})
+    if(heavy)
+      canonica_extended(${fixture})
+    endif()
   endif()
 
   foreach(case IN LISTS cases)
@@ -82,6 +99,9 @@ function(canonica_add_rejections source)
                      -P ${PROJECT_SOURCE_DIR}/tests/support/expect_rejection.cmake --
                      ${compile} -fsyntax-only -D${CMAKE_MATCH_1} ${CMAKE_CURRENT_SOURCE_DIR}/${source})
     set_tests_properties(${name} PROPERTIES FIXTURES_REQUIRED "${fixture}" LABELS rejection)
+    if(heavy)
+      canonica_extended(${name})
+    endif()
   endforeach()
 endfunction()
 

@@ -1,5 +1,5 @@
 # Every example is a program that checks its own result.
-set_directory_properties(PROPERTIES LABELS delivery)
+set_directory_properties(PROPERTIES LABELS extended)
 canonica_find_eigen()
 find_package(OpenMP QUIET)
 

@@ -18,5 +18,6 @@ target_link_libraries(test_ensemble_forms PRIVATE Eigen3::Eigen)
 target_compile_options(test_ensemble_forms PRIVATE -O0 -Wno-psabi)
 target_compile_definitions(test_ensemble_forms PRIVATE CANONICA_DETAIL_REGISTER_BYTES=64
                            EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=64)
+canonica_extended(ensemble_forms)
 
 canonica_add_rejections(misuse.cpp)

@@ -8,6 +8,7 @@ canonica_add_test(lanes function_flags.cpp lanes.cpp)
 if(NOT CMAKE_CXX_FLAGS_RELEASE MATCHES "march=")
   canonica_add_test(lanes_native function_flags.cpp lanes.cpp)
   target_compile_options(test_lanes_native PRIVATE -march=native)
+  canonica_extended(lanes_native)
 endif()
 
 canonica_add_rejections(rejections.cpp)

@@ -3,7 +3,7 @@
 if(NOT CANONICA_TEST_DELIVERY)
   return()
 endif()
-set_directory_properties(PROPERTIES LABELS delivery)
+set_directory_properties(PROPERTIES LABELS extended)
 include(markdown.cmake)
 
 canonica_find_eigen()

@@ -1,7 +1,7 @@
 if(NOT CANONICA_TEST_DELIVERY)
   return()
 endif()
-set_directory_properties(PROPERTIES LABELS delivery)
+set_directory_properties(PROPERTIES LABELS extended)
 
 foreach(route find_package fetch_content add_subdirectory archive too_old)
   add_test(NAME packaging_${route}

@@ -15,6 +15,7 @@ foreach(name check true_digits source show splittings run bodies fuzzed exports 
                CXX=${CMAKE_CXX_COMPILER} FC=${CANONICA_FORTRAN} BOOST=${Boost_INCLUDE_DIRS})
 endforeach()
 set_tests_properties(program_exports program_large PROPERTIES LABELS slow)
+canonica_extended(program_exports program_large)
 
 # Without the option the fuzzers are only compiled, which keeps them up to date.
 option(CANONICA_BUILD_FUZZERS "Link the program's fuzzers with libFuzzer (Clang)" OFF)

@@ -3,7 +3,7 @@ source "$(dirname "$0")/../support/checks.sh"
 mkdir -p .ci tools/scripts
 cp "$root/.ci/run" .ci
 echo 'ci_packages=(none); need() { [[ $FAILING != packages ]]; }' >tools/scripts/packages.sh
-phases=(test check-{delivery,format,layers,headers,lint,platforms,cuda,sanitize,python})
+phases=(test check-{extended,format,layers,headers,lint,platforms,cuda,sanitize,python})
 for phase in "${phases[@]}"; do
   printf '#!/bin/sh\necho "%s $CANONICA_WERROR" >>ran\n[ "$FAILING" != %s ]\n' "$phase" "$phase" \
     >"tools/scripts/$phase"
