@@ -43,13 +43,7 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra -Wpedantic -Wconversion $<$<BOOL:${CANONICA_WERROR}>:-Werror>)
 
-# Eigen 5 turns down a request for 3.4, and Eigen 3.4 one for a range that reaches 5.
-macro(canonica_find_eigen)
-  find_package(Eigen3 REQUIRED NO_MODULE)
-  if(Eigen3_VERSION VERSION_LESS 3.4)
-    message(FATAL_ERROR "Eigen 3.4 or later is needed, but ${Eigen3_DIR} has ${Eigen3_VERSION}.")
-  endif()
-endmacro()
+include(tools/cmake/eigen.cmake)
 
 # Adds every folder below the current one that has a CMakeLists.txt.
 function(canonica_add_folders)

@@ -3,7 +3,6 @@
 if(NOT CANONICA_TEST_DELIVERY)
   return()
 endif()
-set_directory_properties(PROPERTIES LABELS extended)
 include(markdown.cmake)
 
 canonica_find_eigen()
@@ -41,7 +40,7 @@ function(add_commands name page)
     return()
   endif()
   add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/commands.sh ${page} ${folder})
-  set_tests_properties(${name} PROPERTIES LABELS manual TIMEOUT 600)
+  set_tests_properties(${name} PROPERTIES LABELS "manual;extended" TIMEOUT 600)
   set_property(TEST ${name} PROPERTY ENVIRONMENT
                CMAKE=${CMAKE_COMMAND} CMAKE_GENERATOR=${CMAKE_GENERATOR} CXX=${CMAKE_CXX_COMPILER}
                BOOST_INCLUDEDIR=${Boost_INCLUDE_DIRS})
@@ -70,7 +69,7 @@ foreach(page IN LISTS pages)
     file(CONFIGURE OUTPUT ${folder}/main.cpp CONTENT "#line ${first} \"${path}\"\n@code@" @ONLY)
     add_block(${name} ${folder}/main.cpp)
     add_test(NAME ${name} COMMAND ${name} WORKING_DIRECTORY ${folder})
-    set_tests_properties(${name} PROPERTIES LABELS manual TIMEOUT 300)
+    set_tests_properties(${name} PROPERTIES LABELS "manual;extended" TIMEOUT 300)
 
     if(code MATCHES "canonica/mpi\\.hpp")
       set(MPI_CXX_SKIP_MPICXX ON)
@@ -89,4 +88,4 @@ endforeach()
 add_test(NAME manual_links COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
                                    -P ${CMAKE_CURRENT_SOURCE_DIR}/links.cmake)
 add_test(NAME manual_faults COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/faults.sh ${CMAKE_COMMAND})
-set_tests_properties(manual_links manual_faults PROPERTIES LABELS manual)
+set_tests_properties(manual_links manual_faults PROPERTIES LABELS "manual;extended")

@@ -23,6 +23,7 @@ project(made_up LANGUAGES CXX)
 enable_testing()
 add_library(canonica::canonica INTERFACE IMPORTED)
 set(CANONICA_TEST_DELIVERY ON)
+include("$root/tools/cmake/eigen.cmake")
 set(CMAKE_DISABLE_FIND_PACKAGE_OpenMP ON)
 add_subdirectory("$root/tests/manual" manual)
 END

@@ -18,8 +18,8 @@ template <std::semiregular Model>
 struct local_row {
   using N = typename model_traits<Model>::number;
   // NOLINTNEXTLINE(bugprone-sizeof-expression): a real scalar is its own one part
-  static constexpr std::size_t extent =
-      contents<Model>::extent * (sizeof(scalar_in<Model>) / sizeof(N));
+  static constexpr std::size_t parts = sizeof(scalar_in<Model>) / sizeof(N);
+  static constexpr std::size_t extent = contents<Model>::extent * parts;
   static constexpr bool is_small = extent <= most_unrolled && !class_real<N>;
 
   Model value{};

@@ -54,7 +54,7 @@ inline constexpr bool is_portable<borrowed<F, true>> = true;
 template <class F>
   requires(!std::is_reference_v<F>)
 CANONICA_INLINE constexpr F& unwrapped(F& f) {
-  return f;
+  return f;  // NOLINT(bugprone-return-const-ref-from-parameter): it is a member of a system
 }
 template <callable F>
 CANONICA_INLINE constexpr F& unwrapped(simd_callable<F>& wrapper) {

@@ -24,13 +24,14 @@ CANONICA_INLINE constexpr R least_ratio() {
 /// divide before the test that guards the division, or join two of floats in a register with spare
 /// lanes.
 template <lanes V>
-CANONICA_INLINE inline V guarded_quotient(const V& a, V b) {
+CANONICA_INLINE inline V guarded_quotient(const V& a, const V& b) {
 #if defined(__clang__) && defined(__x86_64__) && !defined(__CUDA_ARCH__)
   if constexpr (simd_real<V>) {
-    __asm__ volatile("" : "+x"(b));
-    b = a / b;
-    __asm__("" : "+x"(b));
-    return b;
+    V x = b;
+    __asm__ volatile("" : "+x"(x));
+    x = a / x;
+    __asm__("" : "+x"(x));
+    return x;
   }
 #endif
   return a / b;

@@ -27,11 +27,11 @@ struct linearised {
 
 /// Room to work in, which holds nothing of value between calls. A copy starts empty.
 template <std::default_initializable T>
-struct workspace : T {
-  workspace() = default;
-  workspace(const workspace& /*other*/) : T() {}
+struct scratch_space : T {
+  scratch_space() = default;
+  scratch_space(const workspace& /*other*/) : T() {}
   // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): nothing is assigned
-  workspace& operator=(const workspace& /*other*/) { return *this; }
+  scratch_space& operator=(const workspace& /*other*/) { return *this; }
 };
 
 template <class System>
@@ -140,8 +140,8 @@ class lineariser {
   };
 
   residual_row<R> plain_;
-  workspace<constraint_jacobian<R>> entries_;
-  workspace<recording> recording_;
+  scratch_space<constraint_jacobian<R>> entries_;
+  scratch_space<recording> recording_;
   residual_row<D> taped_;
   ad::tape<R> tape_;
   std::vector<adjoint> adjoint_;

@@ -21,7 +21,7 @@ class manifold {
  public:
   lineariser<Q, has_given_jacobian<System>> linearise;
   inverse_mass<R> w;
-  workspace<schur_complement<R>> schur;
+  scratch_space<schur_complement<R>> schur;
   bool output_was_resized = false;
 
   /// The numbers of f(t, q, p), which last until the next call.
