@@ -195,8 +195,8 @@ TEST_CASE_TEMPLATE("each precision is used in full", T, float, long double,
                    boost::multiprecision::cpp_bin_float_50) {
   // Gauss with 2 stages gives the Pade approximation (12 + 6h + h^2) / (12 - 6h + h^2) of exp h.
   std::array<T, 1> y{1};
-  CHECK(ok(cn::step<cn::gauss<2>>(cn::first_order([](auto, const auto& x, auto& dx) { dx = x; }), 0,
-                                  T(1) / 2, y)));
+  CHECK(ok(cn::step<cn::gauss<2>>(
+      cn::first_order([](const auto&, const auto& x, auto& dx) { dx = x; }), 0, T(1) / 2, y)));
   using std::abs;
   CHECK(abs(y[0] - T(61) / 37) < 4 * std::numeric_limits<T>::epsilon());
 

@@ -26,7 +26,7 @@ struct point {
 };
 
 /// q'' = -q on any flat state.
-inline constexpr auto springs = cn::second_order([](auto /*t*/, const auto& q, auto& ddq) {
+inline constexpr auto springs = cn::second_order([](const auto& /*t*/, const auto& q, auto& ddq) {
   for (decltype(q.size()) k = 0; k < q.size(); ++k) ddq[k] -= q[k];
 });
 

@@ -89,15 +89,16 @@ CANONICA_INLINE constexpr To same_lanes(const From& x) {
 
 /// |x|, lane by lane.
 template <operand N>
-CANONICA_INLINE constexpr N lane_magnitudes(N x) {
+CANONICA_INLINE constexpr N lane_magnitudes(const N& x) {
   if constexpr (is_real<N> || packed<N>) {
     return magnitude(x);
-  } else if constexpr (requires { x = abs(x); }) {
+  } else if constexpr (requires(N& size) { size = abs(x); }) {
     return abs(x);
   } else {
+    N size = x;
     each_lane_of<N>([&](std::size_t i)
-                        CANONICA_INLINE { set_lane(x, i, magnitude(get_lane(x, i))); });
-    return x;
+                        CANONICA_INLINE { set_lane(size, i, magnitude(get_lane(x, i))); });
+    return size;
   }
 }
 

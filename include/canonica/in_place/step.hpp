@@ -150,6 +150,9 @@ using held_state = std::conditional_t<std::is_const_v<std::remove_reference_t<Gi
 
 }  // namespace detail
 
+// Times are taken by value, since a kernel cannot refer to a constant of the host.
+// NOLINTBEGIN(performance-unnecessary-value-param)
+
 /// `count` steps of length h from the time t, on the caller's q and p. The options are
 /// iterations<N>, a workspace, a last_force and assigns_output, in any order. Misuse is reported by
 /// detail::usable_step rather than by constraints, so that the message names the cure.
@@ -182,5 +185,7 @@ template <class M, class System, class Time, class Step, class... Rest>
 CANONICA_INLINE constexpr status step(System&& system, Time t, Step h, Rest&&... rest) {
   return steps<M>(system, t, h, 1, std::forward<Rest>(rest)...);
 }
+
+// NOLINTEND(performance-unnecessary-value-param)
 
 }  // namespace canonica
