@@ -29,9 +29,9 @@ struct linearised {
 template <std::default_initializable T>
 struct scratch_space : T {
   scratch_space() = default;
-  scratch_space(const workspace& /*other*/) : T() {}
+  scratch_space(const scratch_space& /*other*/) : T() {}
   // NOLINTNEXTLINE(bugprone-unhandled-self-assignment): nothing is assigned
-  scratch_space& operator=(const workspace& /*other*/) { return *this; }
+  scratch_space& operator=(const scratch_space& /*other*/) { return *this; }
 };
 
 template <class System>
